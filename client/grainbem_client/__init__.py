@@ -1,0 +1,1 @@
+"""Drives the engine as a separate process."""

@@ -1,0 +1,1 @@
+"""ParaView's sources, readers and filters."""

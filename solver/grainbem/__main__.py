@@ -1,0 +1,3 @@
+from grainbem.cli import main
+
+main()

@@ -1,0 +1,62 @@
+"""The ``[grain_boundaries]`` table."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from grainbem.case.section import Id, KeyProblem, Number, Section, Stress, Toughness
+
+LAW_KEYS = ("strength", "toughness", "alpha", "beta", "mode_ratio", "friction")
+
+
+class Override(Section):
+    """Other properties for some boundaries. A key left out keeps the value of `[grain_boundaries]`."""
+
+    phases: tuple[Id, Id] | None = Field(None, description="Boundaries between these two phases.")
+    grains: list[tuple[Id, Id]] | None = Field(None, description="Boundaries between these pairs of grains.")
+    bonded: bool = Field(False, description="These boundaries never crack.")
+    strength: Stress | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    toughness: Toughness | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    alpha: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    beta: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    mode_ratio: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    friction: Number | None = Field(None, ge=0, description="As in `[grain_boundaries]`.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.phases is None) == (self.grains is None):
+            raise ValueError("give either `phases = [1, 2]` or `grains = [[1, 2], [3, 4]]`.")
+        return self
+
+
+class GrainBoundaries(Section):
+    """The cohesive law between grains. Without a strength, they stay bonded."""
+
+    strength: Stress | None = Field(None, gt=0, description="The normal traction at which damage starts.")
+    toughness: Toughness | None = Field(None, gt=0, description="The work of separation in opening, G_I.")
+    alpha: Number = Field(1.0, gt=0, description="The strength in sliding is alpha / beta times `strength`.")
+    beta: Number = Field(2**0.5, gt=0, description="The weight of sliding in the effective opening.")
+    mode_ratio: Number = Field(1.0, gt=0, description="G_II / G_I.")
+    friction: Number = Field(0.0, ge=0, description="Coulomb's coefficient on damaged, closed faces.")
+    override: list[Override] = Field([], description="Exceptions. A later one overrides an earlier one.")
+
+    def law(self, override: Override | None = None) -> dict[str, float] | None:
+        """The constants of the law under ``override``, or None for bonded boundaries."""
+        values = self.model_dump(include=set(LAW_KEYS))
+        if override:
+            values |= override.model_dump(include=set(LAW_KEYS), exclude_none=True)
+        return None if (override and override.bonded) or values["strength"] is None else values
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        pair = ("strength", "toughness")
+        missing = [key for key in pair if getattr(self, key) is None]
+        if len(missing) == 1 or (missing and self.friction and not self.override):
+            raise KeyProblem(missing[0], "it is missing. A cohesive law needs a strength and a toughness.")
+        for number, override in enumerate(self.override, 1):
+            for key in missing:
+                if getattr(override, key) is None and not override.bonded:
+                    raise KeyProblem(
+                        f"override.{number}.{key}", "it is missing. Give it here or in [grain_boundaries]."
+                    )
+        return self

@@ -1,0 +1,45 @@
+"""The ``[phase.cleavage]`` table."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from grainbem.case.section import KeyProblem, Number, Section, Stress, Toughness, Whole
+
+
+class Cleavage(Section):
+    """Planes along which a phase's grains can crack."""
+
+    planes: list[list[Whole]] | None = Field(
+        None,
+        min_length=1,
+        description="Miller or Miller-Bravais families. By default the material's usual ones.",
+    )
+    energy_ratio: Number | None = Field(
+        None,
+        gt=0,
+        description="The planes' toughness over the grain boundaries'. Their strength goes as its square root.",
+    )
+    strength: Stress | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
+    toughness: Toughness | None = Field(None, gt=0, description="With `strength`.")
+    smallest_piece: Number = Field(
+        0.1, gt=0, le=0.5, description="No cut leaves a piece under this share of the first grain's volume."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.strength is None) != (self.toughness is None):
+            missing = "strength" if self.strength is None else "toughness"
+            raise KeyProblem(
+                missing, "it is missing. Give both `strength` and `toughness`, or `energy_ratio`."
+            )
+        if self.strength and self.energy_ratio:
+            raise KeyProblem("energy_ratio", "`strength` and `toughness` are given too. Keep it or them.")
+        for plane in self.planes or []:
+            if len(plane) not in (3, 4) or not any(plane):
+                raise KeyProblem(
+                    "planes", f"{plane} is not a plane. Give three or four indices, not all zero."
+                )
+            if len(plane) == 4 and sum(plane[:3]):
+                raise KeyProblem("planes", f"{plane} is not a plane: in (h k i l), h + k + i must be 0.")
+        return self

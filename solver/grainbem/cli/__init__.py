@@ -1,0 +1,50 @@
+"""The ``grainbem`` command."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from grainbem import __version__
+from grainbem.cli import commands
+from grainbem.errors import Cancelled, InputError, SolveError
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"grainbem {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Shows how a polycrystal deforms, slips and cracks."""
+
+
+def application() -> typer.Typer:
+    """Every module of ``commands`` is a command. Its ``SETTINGS``, if any, go to Typer."""
+    app = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{found.name}")
+        app.command(found.name, **getattr(module, "SETTINGS", {}))(module.command)
+    return app
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input, 1 when the solve failed and 130 when cancelled."""
+    try:
+        application()(prog_name="grainbem")
+    except (InputError, SolveError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except Cancelled:
+        print("Cancelled. The finished steps are kept.", file=sys.stderr)
+        sys.exit(130)

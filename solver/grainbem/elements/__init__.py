@@ -1,0 +1,1 @@
+"""Boundary elements: from one domain's mesh to its matrix."""

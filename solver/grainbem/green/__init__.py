@@ -1,0 +1,1 @@
+"""Fundamental solutions of elliptic second-order systems."""

@@ -1,0 +1,1 @@
+"""Crystals: orientations, stiffness, symmetry and the material library."""

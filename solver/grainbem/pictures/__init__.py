@@ -1,0 +1,1 @@
+"""Plots and pictures that need no display."""

@@ -1,0 +1,1 @@
+"""Equilibrium of the aggregate along a load path."""
