@@ -18,7 +18,7 @@ class Cleavage(Section):
     energy_ratio: Number | None = Field(
         None,
         gt=0,
-        description="The planes' toughness over the grain boundaries'. Their strength goes as its square root.",
+        description="The planes' toughness over the grain boundaries'. Strength goes as its square root.",
     )
     strength: Stress | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
     toughness: Toughness | None = Field(None, gt=0, description="With `strength`.")

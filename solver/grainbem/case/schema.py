@@ -47,8 +47,8 @@ class Case(Section):
     """A job: what is loaded, and how."""
 
     microstructure: Microstructure
-    phase: Annotated[list[Phase], BeforeValidator(listed)] = []
-    grain: Annotated[list[Grain], BeforeValidator(listed)] = []
+    phase: Annotated[list[Phase], BeforeValidator(listed)] = Field([])
+    grain: Annotated[list[Grain], BeforeValidator(listed)] = Field([])
     grain_boundaries: GrainBoundaries | None = None
     mesh: Mesh = Mesh()
     load: Load | None = None
