@@ -1,0 +1,1 @@
+"""The engine as a long-lived process, which answers the client."""

@@ -1,0 +1,86 @@
+"""What the client can ask for. Each function takes the request, and returns what JSON can hold."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from grainbem import __version__
+from grainbem.progress import Progress
+
+Request = dict[str, Any]
+Handler = Callable[[Request, Progress], Any]
+
+WARM_UP = ("grainbem.case.reading", "grainbem.jobs.build", "grainbem.jobs.run")
+"""Imported while the engine has nothing else to do."""
+
+
+def _case(request: Request) -> Any:
+    from grainbem.case.reading import read_case
+
+    return read_case(request["case"], base=Path(request["base"]))
+
+
+@cache
+def _matrices() -> Any:
+    from grainbem.elements.cache import MatrixCache
+
+    return MatrixCache()
+
+
+def _build(request: Request, progress: Progress) -> None:
+    case = _case(request)
+    from grainbem.jobs.build import build_case
+
+    build_case(case, Path(request["out"]), progress, force=request["force"], extras=False)
+
+
+def _run(request: Request, progress: Progress) -> None:
+    case = _case(request)
+    from grainbem.jobs.run import run_case
+
+    out, force, resume = Path(request["out"]), request["force"], request["resume"]
+    run_case(case, out, progress, force=force, resume=resume, cache=_matrices())
+
+
+def _check(request: Request, _: Progress) -> Any:
+    case = _case(request)
+    from grainbem.jobs.check import estimate
+
+    return estimate(case)
+
+
+def _green(request: Request, _: Progress) -> Any:
+    from grainbem.jobs.green import evaluate
+
+    return evaluate(request["material"], request["points"], request["derivatives"])
+
+
+def _validate(request: Request, _: Progress) -> Any:
+    from grainbem.case.reading import case_dict
+
+    return case_dict(_case(request))
+
+
+def _read(request: Request, _: Progress) -> Any:
+    from grainbem.cli.serving.documents import read_document
+
+    return read_document(Path(request["path"]))
+
+
+def _write(request: Request, _: Progress) -> None:
+    from grainbem.cli.serving.documents import write_document
+
+    write_document(request["case"], Path(request["path"]), Path(request["base"]))
+
+
+def _describe(_: Request, __: Progress) -> Any:
+    from grainbem.case.schema import Case
+    from grainbem.cli.serving.catalogue import materials, samples
+
+    schema = Case.model_json_schema()
+    return {"version": __version__, "schema": schema, "materials": materials(), "samples": samples()}
+
+
+LONG: dict[str, Handler] = {"build": _build, "run": _run, "check": _check, "green": _green}
+QUICK: dict[str, Handler] = {"validate": _validate, "read": _read, "write": _write, "describe": _describe}
