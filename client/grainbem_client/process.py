@@ -13,29 +13,36 @@ _MPI = ("OMPI_", "PMIX_", "ORTE_")
 _SEARCH_PATHS = ("PYTHONPATH", "PYTHONHOME", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
 
 
-def start_engine(log: IO[bytes]) -> subprocess.Popen[bytes]:
-    """Start ``grainbem serve``, with its standard error in ``log``.
+def own_environment() -> dict[str, str]:
+    """This process's environment, without what ParaView added and another interpreter must not see.
 
-    The interpreter is GRAINBEM_PYTHON, which the launchers set; or else this one, if it has the
-    engine; or else that of the ``grainbem`` command. ParaView's search paths must not reach another
-    interpreter, so the launchers keep the user's own as GRAINBEM_OWN_PYTHONPATH and so on.
+    The launchers keep the user's own search paths as GRAINBEM_OWN_PYTHONPATH and so on.
     """
     environment = {name: value for name, value in os.environ.items() if not name.startswith(_MPI)}
-    python = environment.get("GRAINBEM_PYTHON")
-    if not python and find_spec("grainbem") and find_spec("numba"):
-        python = sys.executable
-    else:
+    if "paraview" in sys.modules:
         for name in _SEARCH_PATHS:
             environment.pop(name, None)
             if f"GRAINBEM_OWN_{name}" in environment:
                 environment[name] = environment[f"GRAINBEM_OWN_{name}"]
+    return environment
+
+
+def start_engine(log: IO[bytes]) -> subprocess.Popen[bytes]:
+    """Start ``grainbem serve``, with its standard error in ``log``.
+
+    The interpreter is GRAINBEM_PYTHON, which the launchers set; or else this one, if it has the
+    engine; or else that of the ``grainbem`` command.
+    """
+    python = os.environ.get("GRAINBEM_PYTHON")
+    if not python and "paraview" not in sys.modules and find_spec("grainbem"):
+        python = sys.executable
     command = [python, "-P", "-m", "grainbem"] if python else [shutil.which("grainbem") or "grainbem"]
     return subprocess.Popen(
         [*command, "serve"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=log,
-        env=environment,
+        env=own_environment(),
         start_new_session=True,  # Ctrl-C reaches the client alone, which cancels in good order
     )
 

@@ -1,0 +1,108 @@
+"""Starting ParaView, pvpython and the panel's own window."""
+
+import os
+import shutil
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NoReturn
+
+from grainbem.errors import InputError
+
+_SEARCH_PATHS = ("PYTHONPATH", "PYTHONHOME", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+def require_display() -> None:
+    if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
+        raise InputError(
+            "there is no display to open a window on. Use a desktop or `ssh -X`; "
+            "or solve with `grainbem run`, and get pictures with `grainbem report`."
+        )
+
+
+def existing(path: Path) -> str:
+    """The absolute path of a case, a result or a script."""
+    if not path.exists():
+        raise InputError("there is no such file or folder. Check the path.", file=path)
+    return str(path.absolute())
+
+
+def find_program(name: str) -> str | None:
+    """``paraview`` or ``pvpython``: in the folder that GRAINBEM_PARAVIEW names, or else on the PATH."""
+    chosen = os.environ.get("GRAINBEM_PARAVIEW")
+    if chosen:
+        folder = Path(chosen).parent if Path(chosen).is_file() else Path(chosen)
+        return shutil.which(name, path=os.pathsep.join(map(str, (folder, folder / "bin"))))
+    return shutil.which(name)
+
+
+def require_program(name: str) -> str:
+    program = find_program(name)
+    if program is None:
+        chosen = os.environ.get("GRAINBEM_PARAVIEW")
+        raise InputError(
+            f"ParaView's `{name}` is not {f'in GRAINBEM_PARAVIEW ({chosen})' if chosen else 'on the PATH'}.\n"
+            "On Debian or Ubuntu: sudo apt install paraview python3-paraview python3-pyqt5\n"
+            "Elsewhere: get it from https://www.paraview.org/download/ "
+            "and set GRAINBEM_PARAVIEW to its folder.\n"
+            "Or use `grainbem gui`, which has the same panel and needs no ParaView."
+        )
+    return program
+
+
+def plugin_folder() -> Path:
+    spec = find_spec("grainbem_pv")
+    assert spec and spec.origin
+    return Path(spec.origin).parent
+
+
+def paraview_environment() -> dict[str, str]:
+    """The environment in which ParaView loads the filters, and finds this interpreter for the engine."""
+    environment = dict(os.environ, GRAINBEM_PYTHON=sys.executable)
+    environment |= {f"GRAINBEM_OWN_{name}": os.environ[name] for name in _SEARCH_PATHS if name in os.environ}
+    environment.pop("PYTHONHOME", None)
+    harmless = [  # another NumPy or VTK would crash ParaView
+        folder
+        for folder in _folders("PYTHONPATH")
+        if not any(Path(folder, package).is_dir() for package in ("numba", "grainbem"))
+    ]
+    environment["PYTHONPATH"] = os.pathsep.join([str(plugin_folder() / "startup"), *harmless])
+    plugins = [str(plugin_folder() / "plugin"), *_folders("PV_PLUGIN_PATH")]
+    environment["PV_PLUGIN_PATH"] = os.pathsep.join(plugins)
+    return environment
+
+
+def _folders(variable: str) -> list[str]:
+    return [folder for folder in os.environ.get(variable, "").split(os.pathsep) if folder]
+
+
+def become(command: list[str], environment: dict[str, str]) -> NoReturn:
+    """Replace this process, so that signals and the exit status are the program's own."""
+    sys.stdout.flush()
+    try:
+        os.execve(command[0], command, environment)
+    except OSError as error:
+        raise InputError(f"it cannot be started ({error.strerror}). Reinstall it.", file=command[0]) from None
+
+
+def open_paraview(path: Path | None = None, options: list[str] | None = None) -> NoReturn:
+    """Become ParaView, with the panel open on a case or a result."""
+    environment = paraview_environment() | ({"GRAINBEM_OPEN": existing(path)} if path else {})
+    program = require_program("paraview")
+    require_display()
+    become([program, *(options or []), f"--script={plugin_folder() / 'startup/open_window.py'}"], environment)
+
+
+def open_gui(path: Path | None = None) -> NoReturn:
+    """Become the panel's own window, open on a case or a result."""
+    arguments = [existing(path)] if path else []
+    if find_spec("PyQt5") is None:
+        raise InputError(
+            "the panel needs PyQt5. Install it with `pip install PyQt5`, or use `grainbem paraview`."
+        )
+    require_display()
+    become([sys.executable, "-P", "-m", "grainbem_gui", *arguments], dict(os.environ))
