@@ -1,0 +1,105 @@
+"""Slip systems, generated from the lattice's symmetry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+
+from grainbem.arrays import Array, freeze, owners, starts
+from grainbem.materials.slip_families import FAMILIES
+from grainbem.materials.symmetry import rotations
+from grainbem.materials.tensors import MANDEL, six
+
+DEVIATORIC = np.zeros((6, 5))
+"""An orthonormal basis (6, 5) of the tensors without trace, in Mandel's components."""
+DEVIATORIC[:3, :2] = np.array([[1, -1, 0], [-1, -1, 2]]).T / np.sqrt([2, 6])
+DEVIATORIC[3:, 2:] = np.eye(3)
+
+
+@dataclass(frozen=True, eq=False)
+class SlipSystems:
+    """The slip systems of a crystal, family after family, each family in DAMASK's order.
+
+    families : names among the lattice's FAMILIES
+    family : (n_systems,) int, an index into ``families``
+    directions, normals : (n_systems, 3) unit vectors s and n in the crystal frame
+    """
+
+    lattice: str
+    families: tuple[str, ...]
+    family: Array
+    directions: Array
+    normals: Array
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def __len__(self) -> int:
+        return len(self.family)
+
+    @cached_property
+    def schmid(self) -> Array:
+        """(n_systems, 5) sym(s ⊗ n) in the DEVIATORIC basis."""
+        return (six(self.directions[:, :, None] * self.normals[:, None]) * MANDEL) @ DEVIATORIC
+
+    def spread(self, values: float | Sequence[float]) -> Array:
+        """(n_systems,) from one value for all families, or one for each."""
+        return np.broadcast_to(np.asarray(values, float), len(self.families))[self.family]
+
+
+def slip_systems(lattice: str, families: Sequence[str], c_over_a: float | None = None) -> SlipSystems:
+    """All systems of the named ``families``. A hexagonal lattice is ideal unless ``c_over_a`` is given."""
+    orbits = [_orbit(lattice, name, c_over_a or (8 / 3) ** 0.5) for name in families]
+    pairs = np.concatenate(orbits)
+    family = owners(starts([len(orbit) for orbit in orbits]))
+    return SlipSystems(lattice, tuple(families), family, pairs[:, 0].copy(), pairs[:, 1].copy())
+
+
+def images(systems: SlipSystems) -> Array:
+    """(n_rotations, n_systems) the system that each of the lattice's rotations turns each system into."""
+    turns = rotations("hexagonal" if systems.lattice == "hcp" else "cubic")
+    directions = systems.directions @ turns @ systems.directions.T
+    normals = systems.normals @ turns @ systems.normals.T
+    return np.abs(directions * normals).argmax(axis=1)
+
+
+def _orbit(lattice: str, name: str, c_over_a: float) -> Array:
+    """(n, 2, 3) the direction and normal of each system. A change of sign makes no new system."""
+    direction, plane, operations = FAMILIES[lattice][name]
+    first = np.array([direction, plane], float)
+    if lattice == "hcp":
+        (u, v, _, w), (h, k, _, last) = first
+        first = np.array(
+            [[1.5 * u, (u + 2 * v) * 3**0.5 / 2, w * c_over_a], [h, (h + 2 * k) / 3**0.5, last / c_over_a]]
+        )
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    found: list[Array] = []
+    for operation in _operations(operations):
+        system = first @ operation.T
+        if all(abs((system * other).sum(axis=1).prod()) < 1 - 1e-9 for other in found):
+            found.append(system)
+    return np.array(found)
+
+
+def _operations(name: str) -> list[Array]:
+    identity = np.eye(3)
+    swaps = [identity[list(order)] for order in permutations(range(3))]
+    mirrors = [identity, *(identity - 2 * np.diag(axis) for axis in identity)]
+    if name == "mirror, permute":
+        return [swap @ mirror for swap in swaps for mirror in mirrors]
+    if name == "permute, mirror":
+        return [mirror @ swap for swap in swaps for mirror in mirrors]
+    if name == "tetrahedron":
+        half_turns = [identity, -mirrors[3], -mirrors[1], -mirrors[2]]
+        return [turn @ np.roll(identity, shift, axis=0) for turn in half_turns for shift in range(3)]
+    if name == "triangle":
+        return [_about_c(angle) for angle in (0, 120, 240)]
+    first = [identity] if name == "hexagon" else [identity, _about_c(60) @ mirrors[2]]
+    return [_about_c(angle) @ mirror for angle in range(0, 360, 60) for mirror in first]
+
+
+def _about_c(degrees: float) -> Array:
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
