@@ -1,15 +1,163 @@
 """The ``[microstructure]`` and ``[[grain]]`` tables."""
 
-from pydantic import Field
+import math
+from typing import Annotated, Any, Literal, Self
 
-from grainbem.case.section import Angle, Id, Ids, Section, Whole
+from pydantic import BeforeValidator, Field, model_validator
+
+from grainbem.case.section import (
+    Angle,
+    Axis,
+    Id,
+    Ids,
+    InputFile,
+    KeyProblem,
+    Length,
+    Number,
+    Section,
+    Whole,
+    listed,
+)
+from grainbem.case.texture import Texture, lower_case
+
+MAX_GRAINS = 100_000
+DEFAULT_GRAIN_SIZE = 10.0
+
+Descriptor = Literal[
+    "euler-bunge", "euler-kocks", "euler-roe", "rodrigues", "axis-angle", "quaternion", "rotmat"
+]
+Side = Annotated[Length, Field(ge=1e-6, le=1e9)]
+Stretch = Annotated[Number, Field(ge=0.01, le=100)]
+
+_GENERATED_ONLY = ("hardcore", "size_spread", "relaxation", "columnar")
+
+
+def _three(value: Any) -> Any:
+    values = listed(value)
+    if len(values) not in (1, 3):
+        raise ValueError(f"there are {len(values)} lengths. Give one for a cube, or three.")
+    return tuple(values) * (3 // len(values))
+
+
+def _periodicity(value: Any) -> Any:
+    return "whole" if value is True else lower_case(value)
 
 
 class Microstructure(Section):
-    """The grains: generated, or read from a file."""
+    """The grains: generated, grown from given seeds, or read from a file."""
 
-    grains: Whole | None = Field(None, ge=1, description="How many grains to generate.")
+    grains: Whole | None = Field(None, ge=1, le=MAX_GRAINS, description="How many grains to generate.")
+    seeds: InputFile | None = Field(
+        None, description="A table of `x,y,z`, and perhaps `radius`, `phi1,Phi,phi2` and `phase`."
+    )
+    file: InputFile | None = Field(
+        None, description="A Neper `.tess`, a DAMASK `.vti` grid, or a DREAM.3D feature table."
+    )
     seed: Whole = Field(1, ge=0, description="The seed of the random numbers.")
+    size: Annotated[tuple[Side, Side, Side], BeforeValidator(_three)] | None = Field(
+        None, description="The box [0, size]: one length for a cube, or three."
+    )
+    astm: Number | None = Field(
+        None, ge=-5, le=35, description="The ASTM grain size number, which sizes a cube."
+    )
+    grain_size: Side | None = Field(
+        None,
+        description="The diameter of a sphere of the mean grain's volume, which sizes a cube. "
+        "It is 10 µm if no size is given.",
+    )
+    scale: Length | None = Field(
+        None,
+        ge=1e-9,
+        le=1e9,
+        description="One length unit of `file` or `seeds`: 1 µm, but 1 m in a DAMASK grid.",
+    )
+    periodic: Annotated[Literal[False, "whole", "cut"], BeforeValidator(_periodicity)] = Field(
+        False, description="A periodic cell of `whole` grains, or of grains `cut` by the box's walls."
+    )
+    regularize: bool = Field(False, description="Remove short edges and sliver faces.")
+    short_edge: Number = Field(
+        0.25, gt=0, le=0.5, description="`regularize` removes edges below this share of their grains' size."
+    )
+    hardcore: Number = Field(
+        0.0, ge=0, le=0.75, description="The least distance between seeds, as a share of their mean spacing."
+    )
+    size_spread: Number | None = Field(
+        None,
+        ge=0,
+        le=0.8,
+        description="Laguerre grains with log-normal diameters: the standard deviation of their logarithm.",
+    )
+    relaxation: Whole = Field(
+        0, ge=0, le=200, description="How many times seeds move to their grains' centroids; 20 is equiaxed."
+    )
+    aspect: tuple[Stretch, Stretch, Stretch] = Field(
+        (1.0, 1.0, 1.0), description="The grains' relative lengths along x, y and z."
+    )
+    columnar: Annotated[Axis, BeforeValidator(lower_case)] | None = Field(
+        None, description="The axis along which every grain runs through the box."
+    )
+    texture: Annotated[list[Texture], BeforeValidator(listed)] = Field(
+        [], description="The parts of a texture. It replaces any orientations that the input has."
+    )
+    radii: InputFile | None = Field(None, description="With `seeds`: a Neper list of their Laguerre radii.")
+    orientations: InputFile | None = Field(
+        None,
+        description="One orientation a grain: a table, a Neper or MTEX list, or DAMASK's `material.yaml`.",
+    )
+    descriptor: Annotated[Descriptor, BeforeValidator(lower_case)] | None = Field(
+        None, description="What the numbers are, in a list of orientations that has no header."
+    )
+    angle_unit: Annotated[Literal["degree", "radian"], BeforeValidator(lower_case)] | None = Field(
+        None, description="The unit of the Euler angles in a table or list that does not state it."
+    )
+    hexagonal_x: Literal["a", "a*"] | None = Field(
+        None, description="The crystal's x axis in a list of orientations; `a*` is converted to our `a`."
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        sources = [key for key in ("grains", "seeds", "file") if getattr(self, key) is not None]
+        if not sources:
+            raise KeyProblem("grains", "there are no grains. Give one of `grains`, `seeds` and `file`.")
+        if len(sources) > 1:
+            raise KeyProblem(sources[1], f"`{sources[0]}` gives the grains already. Keep one of the two.")
+        for key in _GENERATED_ONLY:
+            if self.grains is None and getattr(self, key) != type(self).model_fields[key].default:
+                raise KeyProblem(
+                    key, f"this shapes generated grains, not those of `{sources[0]}`. Remove it."
+                )
+        if self.file and self.aspect != (1, 1, 1):
+            raise KeyProblem("aspect", "this does not reshape the grains of a `file`. Remove it.")
+        if self.radii and not self.seeds:
+            raise KeyProblem("radii", "radii belong to `seeds`. Give those too, or remove this key.")
+        if self.orientations and self.texture:
+            raise KeyProblem("texture", "`orientations` gives them already. Keep one of the two.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        sizes = [key for key in ("size", "astm", "grain_size") if getattr(self, key) is not None]
+        if len(sizes) > 1:
+            raise KeyProblem(sizes[1], f"`{sizes[0]}` sizes the box already. Keep one of the two.")
+        if self.grains and self.scale not in (None, 1):
+            raise KeyProblem("scale", "this is the length unit of a file. Use `size` for generated grains.")
+        if self.size and max(self.size) > 1e4 * min(self.size):
+            raise KeyProblem("size", "one side is over 10,000 times another. Check their units.")
+        return self
+
+    def box_size(self, count: int) -> tuple[float, float, float]:
+        """The sides of the box that holds ``count`` grains, in µm.
+
+        ASTM number G means N_A = 15.5·2^(G−1) grains a mm², and N_V = 0.8 N_A^1.5 a mm³.
+        """
+        if self.size:
+            return self.size
+        if self.astm is not None:
+            volume = 1e9 / (0.8 * (15.5 * 2 ** (self.astm - 1)) ** 1.5)
+        else:
+            volume = math.pi / 6 * (self.grain_size or DEFAULT_GRAIN_SIZE) ** 3
+        side = (count * volume) ** (1 / 3)
+        return side, side, side
 
 
 class Grain(Section):

@@ -1,0 +1,77 @@
+"""The ``[[microstructure.texture]]`` tables."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from grainbem.case.section import Angle, Axis, Id, InputFile, KeyProblem, Number, Section
+
+
+def lower_case(value: Any) -> Any:
+    """Names are taken in any letter case."""
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _kind(value: Any) -> Any:
+    return "fibre" if lower_case(value) == "fiber" else lower_case(value)
+
+
+Component = Literal["cube", "rotated-cube", "goss", "rotated-goss", "brass", "copper", "s", "taylor"]
+
+_KEYS = {"random": (), "fibre": ("direction",), "component": ("name", "orientation"), "list": ("file",)}
+
+
+class Texture(Section):
+    """One part of a texture. Without any, orientations are uniformly random."""
+
+    type: Annotated[Literal["random", "fibre", "component", "list"], BeforeValidator(_kind)] = Field(
+        "random", description="How the orientations are drawn."
+    )
+    direction: list[Number] | None = Field(
+        None,
+        min_length=3,
+        max_length=4,
+        description="`fibre`: the direction in the crystal's Cartesian axes, or a basal or axial [u v t w].",
+    )
+    axis: Annotated[Axis, BeforeValidator(lower_case)] = Field(
+        "z", description="`fibre`: the sample's axis along which `direction` lies."
+    )
+    name: Annotated[Component, BeforeValidator(lower_case)] | None = Field(
+        None, description="`component`: an ideal orientation of a sheet rolled along x, with z as its normal."
+    )
+    orientation: tuple[Angle, Angle, Angle] | None = Field(
+        None, description="`component`: Bunge's angles, in place of `name`."
+    )
+    file: InputFile | None = Field(
+        None,
+        description="`list`: orientations to draw from: a table, an MTEX or Neper list, `.ang` or `.ctf`.",
+    )
+    file_phase: Id | None = Field(
+        None, description="`list`: the file's phase to draw from, if it has several."
+    )
+    spread: Angle = Field(0.0, ge=0, le=90, description="The root-mean-square rotation away from the ideal.")
+    weight: Number = Field(
+        1.0, gt=0, le=1e9, description="This part's share of the grains, beside the others."
+    )
+    phase: Id | None = Field(None, description="The `[[phase]]` that has this texture. By default, all.")
+
+    @model_validator(mode="after")
+    def _keys_suit_type(self) -> Self:
+        for kind, keys in _KEYS.items():
+            given = [key for key in keys if getattr(self, key) is not None]
+            if given and kind != self.type:
+                raise KeyProblem(given[0], f'this key is not for a {self.type} texture. Set type = "{kind}".')
+            if keys and kind == self.type and len(given) != 1:
+                wanted = " or ".join(f"`{key}`" for key in keys)
+                raise KeyProblem(keys[0], f"a {kind} texture needs {wanted}. Give exactly one.")
+        if self.direction is not None and not any(self.direction):
+            raise KeyProblem("direction", "the direction is zero. Give one such as [1, 1, 1].")
+        if self.direction is not None and len(self.direction) == 4:
+            u, v, t, w = self.direction
+            if abs(u + v + t) > 1e-9 or (w and (u or v)):
+                raise KeyProblem(
+                    "direction",
+                    "four indices must be [0, 0, 0, 1], or [u, v, t, 0] with u + v + t = 0. "
+                    "Give any other direction by its three Cartesian components.",
+                )
+        return self

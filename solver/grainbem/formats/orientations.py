@@ -1,0 +1,92 @@
+"""Lists of orientations: tables with a header, as from MTEX, and bare numbers, as from Neper."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from grainbem.arrays import Array, freeze
+from grainbem.errors import InputError, suggest
+from grainbem.formats.descriptors import WIDTHS, matrices
+from grainbem.formats.table import Table, read_table
+from grainbem.materials.orientation import matrix_from_bunge
+
+BUNGE = ("phi1", "phi", "phi2")
+_QUATERNIONS = (("a", "b", "c", "d"), ("q0", "q1", "q2", "q3"))
+_DEGREES = dict.fromkeys(["deg", "degree", "degrees", "°"], 1.0) | dict.fromkeys(
+    ["rad", "radian", "radians"], 180 / np.pi
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Orientations:
+    """matrices : (n, 3, 3) float, sample to crystal; phases : (n,) int from 0, if the file has them."""
+
+    matrices: Array
+    phases: Array | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+
+def could_be_radians(angles: Array) -> bool:
+    return bool(angles.any() and np.abs(angles).max() < 2 * np.pi + 0.01)
+
+
+def bunge_degrees(table: Table, names: Sequence[str], angle_unit: str | None) -> tuple[Array, bool]:
+    """Three columns in degrees, and whether their titles or ``angle_unit`` state their unit."""
+    titled = next((table.unit(name) for name in names if table.unit(name)), None)
+    units = [table.unit(name) or titled or angle_unit or "degree" for name in names]
+    for unit in units:
+        if unit not in _DEGREES:
+            raise InputError(f"the angles are in {unit!r}. {suggest(unit, ['deg', 'rad'])}", file=table.path)
+    return table.columns(*names) * [_DEGREES[unit] for unit in units], bool(titled or angle_unit)
+
+
+def _refuse_unknown_unit(path: Path, angles: Array) -> None:
+    if could_be_radians(angles):
+        raise InputError(
+            "no angle exceeds 2π, so they may be radians or degrees. "
+            'Set microstructure.angle_unit to "radian" or to "degree".',
+            file=path,
+        )
+
+
+def _is_header(names: Collection[str]) -> bool:
+    return any(set(columns) <= set(names) for columns in (BUNGE, *_QUATERNIONS))
+
+
+def read_orientation_list(
+    path: Path, descriptor: str | None = None, angle_unit: str | None = None
+) -> Orientations:
+    """A table of ``phi1 Phi phi2`` or of quaternions ``a b c d``, or bare numbers of a ``descriptor``."""
+    table = read_table(path, _is_header, "`phi1,Phi,phi2`", bare_widths=set(WIDTHS.values()))
+    if not table.names:
+        return Orientations(_bare_list(table, descriptor, angle_unit))
+    phases = table.counts("phase", 1) - 1 if table.has("phase") else None
+    if table.has(*BUNGE):
+        angles, stated = bunge_degrees(table, BUNGE, angle_unit)
+        if not stated:
+            _refuse_unknown_unit(path, angles)
+        return Orientations(matrix_from_bunge(angles), phases)
+    columns = next(names for names in _QUATERNIONS if table.has(*names))
+    return Orientations(matrices("quaternion", table.columns(*columns), table.error), phases)
+
+
+def _bare_list(table: Table, descriptor: str | None, angle_unit: str | None) -> Array:
+    fitting = [name for name, width in WIDTHS.items() if width == table.width]
+    if descriptor is None or descriptor not in fitting:
+        raise InputError(
+            f"the list has {table.width} numbers a line, and no header to say what they are. "
+            f"Set microstructure.descriptor to one of: {', '.join(fitting)}.",
+            file=table.path,
+        )
+    values = table.numbers(range(table.width))
+    if descriptor.startswith("euler"):
+        if not angle_unit:
+            _refuse_unknown_unit(table.path, values)
+        values *= _DEGREES[angle_unit or "degree"]
+    elif descriptor == "axis-angle":
+        values[:, 3] *= _DEGREES[angle_unit or "degree"]
+    return matrices(descriptor, values, table.error)

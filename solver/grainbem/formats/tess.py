@@ -1,0 +1,228 @@
+"""Reading Neper's ``.tess`` files, formats 2.0 to 3.5."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from grainbem.arrays import Array, owners, starts
+from grainbem.errors import InputError, suggest
+from grainbem.formats.descriptors import WIDTHS, matrices
+from grainbem.formats.text import read_text
+from grainbem.formats.tokens import Tokens
+from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation
+from grainbem.geometry.welding import keep_corners, open_domains, with_central_apexes
+
+_INVERSE = {"2.0": "passive", "3.3": "passive", "3.4": "passive", "3.5": "active"}
+"""For each format, the convention word that means the inverse of our g."""
+_SHORT_NAMES = dict(zip(["R", "e", "ek", "er", "rtheta", "q", "g"], WIDTHS, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Grains:
+    """Geometry, with as much of an Aggregate's other fields as its source gives."""
+
+    tessellation: Tessellation
+    orientations: Array | None = None
+    phases: Array | None = None
+    seeds: Array | None = None
+    radii: Array | None = None
+
+
+def read_tess(path: Path, note: Callable[[str], None], scale: float = 1) -> Grains:
+    """A three-dimensional tessellation, with ``scale`` µm to the file's unit. Groups are phases."""
+    tokens = Tokens(path, read_text(path))
+    tokens.expect("***tess")
+    tokens.expect("**format")
+    if (version := tokens.word()) not in _INVERSE:
+        raise tokens.error(f"format {version[:20]!r} is unknown. Export one of {', '.join(_INVERSE)}.")
+    tokens.expect("**general")
+    if (dimension := tokens.count()) != 3:
+        raise tokens.error(f"the tessellation is {dimension}D. Make a 3D one, with Neper's `-dim 3`.")
+    tokens.skip_to("**")
+    tokens.expect("**cell")
+    n_cells = tokens.count()
+    fields = _cell_fields(tokens, n_cells, version)
+    tokens.expect("**vertex")
+    vertices = tokens.numbers(tokens.count(), 5)[:, 1:4] * scale
+    tokens.expect("**edge")
+    tokens.words(4 * tokens.count())
+    t = _polyhedra(tokens, n_cells, vertices)
+    while (section := tokens.word()) != "***end":
+        if section in ("**periodicity", "**periodic"):
+            t = _periodic(tokens, t, scale, note)
+        tokens.skip_to("**")
+    _check(path, t)
+
+    seeds = fields.get("*seed")
+    groups = fields.get("*group")
+    return Grains(
+        t,
+        fields.get("*ori"),
+        None if groups is None else groups - min(groups.min(), 1),
+        None if seeds is None else seeds[:, 1:4] * scale,
+        None if seeds is None else np.abs(seeds[:, 4]) * scale,
+    )
+
+
+def _cell_fields(tokens: Tokens, count: int, version: str) -> dict[str, Array]:
+    if count == 0:
+        raise tokens.error("there are no cells. Export the file again.")
+    fields = {}
+    while not tokens.peek().startswith("**"):
+        name = tokens.word()
+        if name == "*seed":
+            fields[name] = tokens.numbers(count, 5)
+        elif name == "*group":
+            fields[name] = tokens.numbers(count, 1, whole=True)[:, 0]
+        elif name == "*ori":
+            fields[name] = _orientations(tokens, count, version)
+        elif name.startswith("*"):
+            tokens.skip_to("*")
+        else:
+            raise tokens.error(f"{name[:40]!r} is more than {count} cells need. Export the file again.")
+    return fields
+
+
+def _orientations(tokens: Tokens, count: int, version: str) -> Array:
+    descriptor, _, convention = tokens.word().partition(":")
+    descriptor = _SHORT_NAMES.get(descriptor, descriptor)
+    if descriptor not in WIDTHS:
+        raise tokens.error(
+            f"the descriptor {descriptor[:40]!r} is unknown. {suggest(descriptor[:40], WIDTHS)}"
+        )
+    if convention not in ("", "active", "passive"):
+        raise tokens.error(f"the convention {convention[:40]!r} is unknown. Use active or passive.")
+    first, width = tokens.place, WIDTHS[descriptor]
+    g = matrices(
+        descriptor, tokens.numbers(count, width), lambda row, why: tokens.error(why, first + row * width)
+    )
+    return g.transpose(0, 2, 1) if convention == _INVERSE[version] else g
+
+
+def _indices(tokens: Tokens, places: list[int] | range, count: int, what: str) -> tuple[Array, Array]:
+    """Signed ids from 1, as indices from 0 and signs."""
+    ids = tokens.numbers_at(places, whole=True)
+    for at in np.flatnonzero((ids == 0) | (np.abs(ids) > count))[:1]:
+        raise tokens.error(f"there is no {what} {ids[at]} among {count}. Export the file again.", places[at])
+    return np.abs(ids) - 1, np.sign(ids)
+
+
+def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array) -> Tessellation:
+    tokens.expect("**face")
+    loops: list[range] = []
+    details: list[int] = []
+    for _ in range(tokens.count()):
+        tokens.count()
+        loops.append(tokens.counted())
+        if len(loops[-1]) < 3:
+            raise tokens.error(f"face {len(loops)} has fewer than three vertices. Export the file again.")
+        tokens.counted()
+        details += range(tokens.place, tokens.place + len(tokens.words(9)))
+    corner_vertex, _ = _indices(tokens, [at for loop in loops for at in loop], len(vertices), "vertex")
+    plane_and_point = tokens.numbers_at(details).reshape(-1, 9)
+
+    tokens.expect("**polyhedron")
+    if tokens.count() != n_cells:
+        raise tokens.error(f"there should be {n_cells} polyhedra, one for each cell. Export the file again.")
+    cells = [(tokens.count(), tokens.counted())[1] for _ in range(n_cells)]
+    face, sign = _indices(tokens, [at for cell in cells for at in cell], len(loops), "face")
+    uses = np.bincount(2 * face + (sign < 0), minlength=2 * len(loops)).reshape(-1, 2)
+    if not loops or uses.max() > 1 or not uses.any(axis=1).all():
+        raise tokens.error(
+            "each face must bound one cell, or two from opposite sides. Export the file again."
+        )
+    sides = np.full((len(loops), 2), OUTSIDE)
+    sides[face, (sign < 0).astype(int)] = owners(starts([len(cell) for cell in cells]))
+    inward = sides[:, 0] == OUTSIDE
+    sides[inward] = sides[inward, ::-1]
+
+    start = starts([len(loop) for loop in loops])
+    used = vertices[corner_vertex]
+    t = with_central_apexes(
+        Tessellation(
+            vertices=vertices,
+            corner_start=start,
+            corner_vertex=corner_vertex,
+            corner_image=np.zeros((len(corner_vertex), 3), dtype=np.int64),
+            face_apex=np.zeros((len(loops), 3)),
+            face_domains=sides,
+            face_image=np.zeros((len(loops), 3), dtype=np.int64),
+            face_kind=np.where(sides[:, 1] == OUTSIDE, FaceKind.OUTER, FaceKind.BOUNDARY),
+            domain_grain=np.arange(n_cells),
+            box=np.array([used.min(axis=0), used.max(axis=0)]) + 0.0,
+        )
+    )
+    # A warped face may be fanned from one of its corners. Its loop may run either way about its normal.
+    point = plane_and_point[:, 5]
+    from_corner = (point >= 1) & (point <= np.diff(start))
+    apex = t.face_apex.copy()
+    apex[from_corner] = used[start[:-1][from_corner] + point[from_corner].astype(int) - 1]
+    backward = ((t.face_area_vectors * plane_and_point[:, 1:4]).sum(axis=1) < 0) != inward
+    corner = np.arange(len(corner_vertex))
+    mirrored = (start[:-1] + start[1:] - 1)[t.corner_face] - corner
+    return replace(
+        t, corner_vertex=corner_vertex[np.where(backward[t.corner_face], mirrored, corner)], face_apex=apex
+    )
+
+
+def _copies(tokens: Tokens, width: int, count: int, what: str) -> tuple[Array, Array]:
+    """For each of ``count`` items its primary, and the shift in periods from there."""
+    rows = tokens.numbers(tokens.count(), width, whole=True)
+    places = range(tokens.place - rows.size, tokens.place)
+    secondary, first = (_indices(tokens, places[column::width], count, what)[0] for column in range(2))
+    primary, shift = np.arange(count), np.zeros((count, 3), dtype=np.int64)
+    primary[secondary], shift[secondary] = first, rows[:, 2:5]
+    for _ in range(3):  # a primary may itself be a copy
+        primary, shift = primary[primary], shift + shift[primary]
+    if (primary[primary] != primary).any() or shift[primary].any() or np.abs(shift).max() > 7:
+        raise tokens.error(f"the periodic {what} pairs contradict each other. Export the file again.")
+    return primary, shift
+
+
+def _periodic(tokens: Tokens, t: Tessellation, scale: float, note: Callable[[str], None]) -> Tessellation:
+    tokens.expect("*general")
+    flags, period = tokens.numbers(2, 3)
+    if not flags.all():
+        if flags.any():
+            note(f"{tokens.path.name} is not periodic along all three axes, so it is read as not periodic.")
+        return t
+    tokens.skip_to("*vertex")
+    tokens.word()
+    vertex, vertex_shift = _copies(tokens, 5, len(t.vertices), "vertex")
+    tokens.skip_to("*face")
+    tokens.word()
+    face, face_shift = _copies(tokens, 6, t.n_faces, "face")
+
+    period = period * scale
+    copy = face != np.arange(t.n_faces)
+    sides, image = t.face_domains.copy(), t.face_image.copy()
+    sides[face[copy], 1], image[face[copy]] = sides[copy, 0], -face_shift[copy]
+    gap = np.abs(t.vertices[vertex] + vertex_shift * period - t.vertices).max()
+    if period.min() <= 0 or gap > 1e-6 * period.max() or (sides[~copy, 1] == OUTSIDE).any():
+        raise tokens.error("the periodic vertices and faces do not pair up. Export the file again.")
+    paired = replace(
+        t,
+        corner_vertex=vertex[t.corner_vertex],
+        corner_image=vertex_shift[t.corner_vertex],
+        face_domains=sides,
+        face_image=image,
+        face_kind=np.full(t.n_faces, FaceKind.BOUNDARY),
+        box=np.array([np.zeros(3), period]),
+        periodic=True,
+    )
+    return keep_corners(paired, ~copy[t.corner_face])
+
+
+def _check(path: Path, t: Tessellation) -> None:
+    flat = np.linalg.norm(t.face_area_vectors, axis=1) == 0
+    flat[t.corner_face[(t.corners == t.corners[t.next_corner]).all(axis=1)]] = True
+    faults = {
+        "is not closed by its faces": open_domains(t),
+        "has no volume, or is inside out": np.flatnonzero(~(t.domain_volumes > 0)),
+        "has a face with no area, or an edge with no length": t.face_domains[flat, 0],
+    }
+    for fault, cells in faults.items():
+        if len(cells):
+            raise InputError(f"cell {cells[0] + 1} {fault}. Export the file again.", file=path)

@@ -1,0 +1,96 @@
+"""The orientations that a case asks for: listed in a file, or drawn from a texture."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from grainbem.arrays import Array
+from grainbem.case.microstructure import Microstructure
+from grainbem.case.texture import Texture
+from grainbem.errors import InputError
+from grainbem.formats.orientations import Orientations, read_orientation_list
+from grainbem.materials import texture
+from grainbem.materials.orientation import matrix_from_bunge, x_along_a
+from grainbem.progress import Progress
+
+
+def _read(path: Path, settings: Microstructure, progress: Progress) -> Orientations:
+    suffix = path.suffix.lower()
+    if suffix in (".yaml", ".yml"):
+        from grainbem.formats.damask import read_materials
+
+        return read_materials(path, progress.note)
+    if suffix in (".ang", ".ctf"):
+        from grainbem.formats.ebsd import read_ang, read_ctf
+
+        return (read_ang if suffix == ".ang" else read_ctf)(path, progress.note)
+    listed = read_orientation_list(path, settings.descriptor, settings.angle_unit)
+    return Orientations(x_along_a(listed.matrices), listed.phases) if settings.hexagonal_x == "a*" else listed
+
+
+def per_grain_orientations(
+    settings: Microstructure, count: int | None, progress: Progress
+) -> Orientations | None:
+    """The file ``orientations``, if there is one. It must hold ``count`` of them, if that is given."""
+    if not settings.orientations:
+        return None
+    listed = _read(settings.orientations, settings, progress)
+    if count is not None and len(listed.matrices) != count:
+        raise InputError(
+            f"there are {len(listed.matrices)} orientations for {count} grains. Give one a grain, or draw "
+            'from the file with a [[microstructure.texture]] of type = "list".',
+            file=settings.orientations,
+        )
+    return listed
+
+
+def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress) -> Array:
+    assert part.file
+    listed = _read(part.file, settings, progress)
+    phases = np.ones(len(listed.matrices), dtype=int) if listed.phases is None else listed.phases + 1
+    present = np.unique(phases).tolist()
+    wanted = part.file_phase or (present[0] if len(present) == 1 else None)
+    if wanted not in present:
+        raise InputError(
+            f"{part.file.name} has orientations of phases {present[:20]}. Choose one.",
+            key=f"{key}.file_phase",
+        )
+    return listed.matrices[phases == wanted]
+
+
+def _draw(part: Texture, pool: Array | None, count: int, rng: Generator) -> Array:
+    if pool is not None:
+        g = texture.sample(pool, count, rng)
+    elif part.direction:
+        g = texture.fibre(part.direction, "xyz".index(part.axis), count, rng)
+    elif part.name:
+        g = texture.component(part.name, count, rng)
+    elif part.orientation:
+        g = np.tile(matrix_from_bunge(part.orientation), (count, 1, 1))
+    else:
+        g = texture.uniform(count, rng)
+    return texture.scattered(g, part.spread, rng)
+
+
+def textured(
+    orientations: Array, phases: Array, settings: Microstructure, rng: Generator, progress: Progress
+) -> Array:
+    """``orientations`` drawn anew for the phases that have a texture. Its parts share grains by weight."""
+    parts = settings.texture
+    pools = [
+        _pool(part, f"microstructure.texture.{number}", settings, progress) if part.file else None
+        for number, part in enumerate(parts, 1)
+    ]
+    orientations = orientations.copy()
+    for phase in np.unique(phases):
+        own = [index for index, part in enumerate(parts) if part.phase == phase + 1]
+        chosen = own or [index for index, part in enumerate(parts) if part.phase is None]
+        if not chosen:
+            continue
+        grains = rng.permutation(np.flatnonzero(phases == phase))
+        shares = np.cumsum([parts[index].weight for index in chosen])
+        groups = np.split(grains, np.round(shares[:-1] / shares[-1] * len(grains)).astype(int))
+        for index, group in zip(chosen, groups, strict=True):
+            orientations[group] = _draw(parts[index], pools[index], len(group), rng)
+    return orientations
