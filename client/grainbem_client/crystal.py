@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-CORNERS = {
+CORNERS: dict[str, dict[str, tuple[float, float, float]]] = {
     "cubic": {"001": (0, 0, 1), "101": (1, 0, 1), "111": (1, 1, 1)},
     "hexagonal": {"0001": (0, 0, 1), "2-1-10": (1, 0, 0), "10-10": (3**0.5, 1, 0)},
     "orthotropic": {"001": (0, 0, 1), "100": (1, 0, 0), "010": (0, 1, 0)},

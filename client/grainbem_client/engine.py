@@ -9,6 +9,7 @@ import os
 import subprocess
 import tempfile
 import threading
+from collections.abc import Sequence
 from typing import IO, Any, Union
 
 from grainbem_client.job import Event, Job
@@ -71,9 +72,16 @@ class Engine:
         """The result has ``version``, ``schema`` (JSON Schema, with ``unit``), ``materials``, ``samples``."""
         return self._ask("describe")
 
-    def green(self, material: str, points: Any, derivatives: int = 0) -> Job:
-        """The result is what ``grainbem green --json`` prints for ``points`` (n, 3)."""
-        return self._ask("green", material=material, points=points, derivatives=derivatives)
+    def parse(self, text: str) -> Job:
+        """The result is a [dotted key, value] for each line of ``text`` such as ``load.steps = 10``."""
+        return self._ask("parse", text=text)
+
+    def green(self, material: str, points: Any, indices: Sequence[int] = (0, 0)) -> Job:
+        """The result is one component (n,) of a Green's function at ``points`` (n, 3), in SI units.
+
+        ``indices``, from 0, are the field, the source, and then an axis for each derivative.
+        """
+        return self._ask("green", material=material, points=points, indices=list(indices))
 
     @property
     def pid(self) -> int | None:

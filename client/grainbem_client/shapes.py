@@ -7,12 +7,18 @@ grain : (n_triangles,) int, the id of each triangle's grain
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+
+
+def sum_by(group: Array, values: Array) -> Array:
+    """Sums of the rows of ``values`` (n, m) that share a ``group`` (n,)."""
+    return np.stack([np.bincount(group, column) for column in values.T], axis=1)
 
 
 def grain_centres(points: Array, triangles: Array, grain: Array) -> tuple[Array, Array]:
@@ -22,9 +28,7 @@ def grain_centres(points: Array, triangles: Array, grain: Array) -> tuple[Array,
     """
     ids, index = np.unique(grain, return_inverse=True)
 
-    def total(values: Array) -> Array:
-        return np.stack([np.bincount(index, column, len(ids)) for column in values.T], axis=1)
-
+    total = partial(sum_by, index)
     corners = np.asarray(points, dtype=float)[triangles]
     middle = corners.mean(axis=1)
     normal = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import grainbem
+from grainbem.materials.library_entries import entries
 
 
 def materials() -> dict[str, Any]:
-    return {}
+    """The library's entries by name. Their ``constants`` are in GPa."""
+    return entries()
 
 
 def samples() -> list[dict[str, str]]:

@@ -1,6 +1,7 @@
 """Case files as an editor needs them: as they were written, whether complete or not."""
 
 import json
+import re
 import tomllib
 from collections.abc import Callable
 from functools import cache
@@ -69,3 +70,21 @@ def write_document(case: dict[str, Any], path: Path, base: Path) -> None:
         if draft.is_file():
             draft.unlink()
         raise InputError(f"it cannot be written ({error.strerror}). Save it elsewhere.", file=path) from None
+
+
+def parse_settings(text: str) -> list[tuple[str, Any]]:
+    """The dotted key and the value on each line. A value is TOML, or else a bare word."""
+    settings = []
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        if not line or line.startswith("#"):
+            continue
+        key, equals, value = map(str.strip, line.partition("="))
+        if not (equals and re.fullmatch(r"[A-Za-z]\w*(\.([A-Za-z]\w*|[1-9]\d{0,3}))*", key)):
+            raise InputError(f"line {number}: {line!r} sets no key. Write it as in `load.steps = 10`.")
+        try:
+            parsed = tomllib.loads(f"value = {value}")["value"]
+            json.dumps(parsed)
+        except (ValueError, TypeError, RecursionError):
+            parsed = value
+        settings.append((key, parsed))
+    return settings

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from grainbem import __version__
+from grainbem.errors import InputError
 from grainbem.progress import Progress
 
 Request = dict[str, Any]
@@ -51,9 +52,26 @@ def _check(request: Request, _: Progress) -> Any:
 
 
 def _green(request: Request, _: Progress) -> Any:
-    from grainbem.jobs.green import evaluate
+    import numpy as np
 
-    return evaluate(request["material"], request["points"], request["derivatives"])
+    from grainbem.green.function import GreenFunction
+    from grainbem.jobs.green import HIGHEST_DERIVATIVE
+
+    green, indices = GreenFunction(request["material"]), request["indices"]
+    fields, order = green.coefficients.shape[1], len(indices) - 2
+    if not all(0 <= index < fields for index in indices[:2]):
+        raise InputError(f"{request['material']} has {fields} fields. Give components from 1 to {fields}.")
+    if order > HIGHEST_DERIVATIVE:
+        raise InputError(f"{order} derivatives are asked for. Give at most {HIGHEST_DERIVATIVE}.")
+    points = np.asarray(request["points"], dtype=float)
+    batches = np.array_split(points, 1 + len(points) * 3**order // 200_000)  # all components are computed
+    return np.concatenate([green(batch, order)[:, *indices].copy() for batch in batches])
+
+
+def _parse(request: Request, _: Progress) -> Any:
+    from grainbem.cli.serving.documents import parse_settings
+
+    return parse_settings(request["text"])
 
 
 def _validate(request: Request, _: Progress) -> Any:
@@ -83,4 +101,10 @@ def _describe(_: Request, __: Progress) -> Any:
 
 
 LONG: dict[str, Handler] = {"build": _build, "run": _run, "check": _check, "green": _green}
-QUICK: dict[str, Handler] = {"validate": _validate, "read": _read, "write": _write, "describe": _describe}
+QUICK: dict[str, Handler] = {
+    "validate": _validate,
+    "read": _read,
+    "write": _write,
+    "parse": _parse,
+    "describe": _describe,
+}

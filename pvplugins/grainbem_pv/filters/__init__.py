@@ -1,0 +1,1 @@
+"""The sources, readers and filters, each a thin subclass of the base."""

@@ -1,0 +1,35 @@
+"""Everything that the plugin offers, in the order of a job."""
+
+from grainbem_pv.filters import (
+    cracking,
+    crystals,
+    green,
+    loads,
+    planes,
+    plasticity,
+    result,
+    solve,
+    tessellation,
+    views,
+)
+
+FILTERS = (
+    tessellation.GrainBEMTessellation,
+    tessellation.GrainBEMCase,
+    tessellation.GrainBEMTexture,
+    crystals.GrainBEMMaterial,
+    crystals.GrainBEMOrientation,
+    plasticity.GrainBEMPlasticity,
+    cracking.GrainBEMBoundaries,
+    cracking.GrainBEMCleavage,
+    loads.GrainBEMLoad,
+    loads.GrainBEMCondition,
+    loads.GrainBEMSettings,
+    solve.GrainBEMSolve,
+    result.GrainBEMResult,
+    views.GrainBEMExplode,
+    views.GrainBEMCracks,
+    views.GrainBEMIPFColours,
+    planes.GrainBEMCrystalPlanes,
+    green.GrainBEMGreenFunction,
+)

@@ -1,0 +1,199 @@
+"""The filter that runs the engine."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from grainbem_client import Cancelled, EngineError, InputError, Job, ResultFolder
+from grainbem_client.edits import Case, set_value
+from grainbem_client.job import Event
+from grainbem_pv import session
+from grainbem_pv.base import register
+from grainbem_pv.datasets import Cargo
+from grainbem_pv.playback import FIRST_PORT_ONLY, HISTORY_OF_GRAIN, TIME_XML, Playback
+from grainbem_pv.properties import Property, button, under
+
+
+@register("Solve", TIME_XML, FIRST_PORT_ONLY)
+class GrainBEMSolve(Playback):
+    """Solves the case that the filters above it describe. The engine is a process of its own, and the time
+    steps grow while it works. The outputs are those of GrainBEM Result.
+    """
+
+    inputs = ("vtkPolyData",)
+    properties = (
+        *under(
+            "Run",
+            button("Run", "Solve from the start. Apply any changes first."),
+            button("Cancel", "Stop, and keep the finished steps."),
+            button("Resume", "Go on from the last finished step."),
+            Property("Status", None, "What the engine is doing.", widget="status"),
+        ),
+        *under(
+            "Result",
+            Property(
+                "Folder",
+                "",
+                "Where the result is written. If empty, it lasts only until the next run or the exit.",
+                widget="folder",
+            ),
+            Property("Overwrite", False, "Let Run replace what Folder holds."),
+            Property(
+                "Interior", False, "Fill Volume with the stress inside elastic grains.", "output.interior"
+            ),
+            HISTORY_OF_GRAIN,
+        ),
+        *under(
+            "Solver",
+            Property(
+                "Method",
+                "auto",
+                "`direct` is Newton's method on the assembled system: a slow, independent check.",
+                "solver.method",
+                choices=("auto", "iterative", "direct"),
+                advanced=True,
+            ),
+            Property(
+                "Tolerance",
+                0.0,
+                "The residual allowed, as a share of the largest tractions. 0 is the default.",
+                "solver.tolerance",
+                advanced=True,
+            ),
+        ),
+        *under(
+            "Case",
+            Property("Case File", "", "The TOML file that Save Case writes or replaces.", widget="new file"),
+            button("Save Case", "Write the case, for `grainbem run` or the panel. Apply any changes first."),
+        ),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._scratch = session.scratch_folder() / "result"
+        self._run: Job | None = None
+        self._writing = False
+        self._solved: Case | None = None
+        self._status = "Press Run"
+
+    def run(self, resume: bool = False) -> None:
+        self.start(resume)
+        if not session.must_not_block():  # a script, or a trace played back
+            self.finish()
+
+    def resume(self) -> None:
+        self.run(resume=True)
+
+    def cancel(self) -> None:
+        if self._run:
+            self._run.cancel()
+
+    removed = cancel
+
+    def save_case(self) -> None:
+        if not self["CaseFile"]:
+            raise InputError("No file is named. Set Case File, press Apply, and try again.")
+        session.previews.write(self._case(), self["CaseFile"]).wait()
+
+    def start(self, resume: bool) -> None:
+        if self._run:
+            raise InputError("A run is under way. Wait for it, or press Cancel.")
+        case = self._case()
+        for key, needed in (("phase", "Material"), ("load", "Load")):
+            if not case.get(key):
+                raise InputError(
+                    f"The case has no {needed.lower()}. Add a GrainBEM {needed} above the solve.", key
+                )
+        force = not resume and (self["Overwrite"] or not self["Folder"])
+        self._run = session.solves.run(case, self._folder(), force=force, resume=resume)
+        self._writing = resume
+        self._say("Starting")
+        self.advance()
+
+    def finish(self, on_step: Callable[[int], None] | None = None) -> ResultFolder:
+        """Follow the run to its end, and raise its error."""
+
+        def follow(event: Event) -> None:
+            if self._take(event):
+                self.advance()
+            if on_step and event["event"] == "step":
+                on_step(event["step"])
+
+        job = self._run
+        assert job
+        try:
+            job.wait(follow)
+        finally:
+            for event in job.poll():
+                self._take(event)
+            self.advance()
+        return ResultFolder(job.request["out"])
+
+    def tick(self) -> bool:
+        job = self._run
+        if job is None:
+            return super().tick()
+        if not sum(map(self._take, job.poll())):
+            return False
+        if self._run is None and job.error and not isinstance(job.error, Cancelled):
+            session.report(str(job.error))
+        self.advance()
+        return True
+
+    def open(self) -> ResultFolder | None:
+        if self._run and not self._writing:  # the folder still holds the run before
+            return None
+        folder = Path(self._run.request["out"]) if self._run else self._folder()
+        return ResultFolder(folder) if (folder / "summary.json").exists() else None
+
+    def GetStatus(self) -> str:
+        return self._status + ("; the case has changed since" if self._outdated() else "")
+
+    def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
+        if self.result and not self._run and not self._solved:
+            self._status = f"Folder holds a {self.result.status} run"
+        return super().RequestData(request, inputs, outputs)
+
+    def _take(self, event: Event) -> bool:
+        """Note an event of the run. Returns whether the outputs have changed."""
+        kind = event["event"]
+        if kind == "stage" and event["name"] != "solving":
+            share = f" {event['done']} of {event['total']}" if event.get("total") else ""
+            self._say(event["name"].capitalize() + share)
+        elif kind == "note":
+            print(f"grainbem: {event['message']}")
+        elif kind in ("started", "step") and self._run:
+            self._writing, self._solved = True, self._run.request["case"]
+            self._say(f"Step {event.get('step', 0)} of {event['steps']}")
+        elif kind in ("finished", "error"):
+            self._run = None
+            self._say(f"Failed: {event['message']}" if kind == "error" else event["status"].capitalize())
+        return kind in ("step", "finished", "error")
+
+    def _say(self, status: str) -> None:
+        self._status = status
+        proxy = self.proxy()
+        if proxy:
+            proxy.UpdatePropertyInformation(proxy.GetProperty("Status"))
+
+    def _folder(self) -> Path:
+        return Path(self["Folder"]).expanduser() if self["Folder"] else self._scratch
+
+    def _outdated(self) -> bool:
+        try:
+            return self._solved is not None and self._solved != self._case(update=False)
+        except EngineError:
+            return True
+
+    def _case(self, update: bool = True) -> Case:
+        if update:
+            self.settle()
+            self.GetInputAlgorithm().Update()
+        cargo = Cargo.of(self.GetInputDataObject(0, 0))
+        if cargo.pending and cargo.case is None:
+            raise InputError("The grains are still being built. Try again when they appear.")
+        case = cargo.require_case()
+        for key, value in self.table("Result", "Solver").items():
+            case = set_value(case, key, value)
+        return case
