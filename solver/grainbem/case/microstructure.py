@@ -22,6 +22,7 @@ from grainbem.case.texture import Texture, lower_case
 
 MAX_GRAINS = 100_000
 DEFAULT_GRAIN_SIZE = 10.0
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 
 Descriptor = Literal[
     "euler-bunge", "euler-kocks", "euler-roe", "rodrigues", "axis-angle", "quaternion", "rotmat"
@@ -76,7 +77,7 @@ class Microstructure(Section):
     )
     regularize: bool = Field(False, description="Remove short edges and sliver faces.")
     short_edge: Number = Field(
-        0.25, gt=0, le=0.5, description="`regularize` removes edges below this share of their grains' size."
+        0.15, gt=0, le=0.5, description="`regularize` removes edges below this share of their grains' size."
     )
     hardcore: Number = Field(
         0.0, ge=0, le=0.75, description="The least distance between seeds, as a share of their mean spacing."
@@ -139,6 +140,10 @@ class Microstructure(Section):
         sizes = [key for key in ("size", "astm", "grain_size") if getattr(self, key) is not None]
         if len(sizes) > 1:
             raise KeyProblem(sizes[1], f"`{sizes[0]}` sizes the box already. Keep one of the two.")
+        if self.file and sizes and (sizes != ["size"] or self.file.suffix.lower() not in TABLE_SUFFIXES):
+            raise KeyProblem(
+                sizes[0], "the file sizes the box. Remove this key, and use `scale` to resize it."
+            )
         if self.grains and self.scale not in (None, 1):
             raise KeyProblem("scale", "this is the length unit of a file. Use `size` for generated grains.")
         if self.size and max(self.size) > 1e4 * min(self.size):

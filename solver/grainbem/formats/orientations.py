@@ -1,14 +1,14 @@
 """Lists of orientations: tables with a header, as from MTEX, and bare numbers, as from Neper."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from grainbem.arrays import Array, freeze
+from grainbem.arrays import Array
 from grainbem.errors import InputError, suggest
 from grainbem.formats.descriptors import WIDTHS, matrices
+from grainbem.formats.grains import GrainList
 from grainbem.formats.table import Table, read_table
 from grainbem.materials.orientation import matrix_from_bunge
 
@@ -17,17 +17,6 @@ _QUATERNIONS = (("a", "b", "c", "d"), ("q0", "q1", "q2", "q3"))
 _DEGREES = dict.fromkeys(["deg", "degree", "degrees", "°"], 1.0) | dict.fromkeys(
     ["rad", "radian", "radians"], 180 / np.pi
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Orientations:
-    """matrices : (n, 3, 3) float, sample to crystal; phases : (n,) int from 0, if the file has them."""
-
-    matrices: Array
-    phases: Array | None = None
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
 
 def could_be_radians(angles: Array) -> bool:
@@ -59,19 +48,19 @@ def _is_header(names: Collection[str]) -> bool:
 
 def read_orientation_list(
     path: Path, descriptor: str | None = None, angle_unit: str | None = None
-) -> Orientations:
+) -> GrainList:
     """A table of ``phi1 Phi phi2`` or of quaternions ``a b c d``, or bare numbers of a ``descriptor``."""
     table = read_table(path, _is_header, "`phi1,Phi,phi2`", bare_widths=set(WIDTHS.values()))
     if not table.names:
-        return Orientations(_bare_list(table, descriptor, angle_unit))
+        return GrainList(_bare_list(table, descriptor, angle_unit))
     phases = table.counts("phase", 1) - 1 if table.has("phase") else None
     if table.has(*BUNGE):
         angles, stated = bunge_degrees(table, BUNGE, angle_unit)
         if not stated:
             _refuse_unknown_unit(path, angles)
-        return Orientations(matrix_from_bunge(angles), phases)
+        return GrainList(matrix_from_bunge(angles), phases)
     columns = next(names for names in _QUATERNIONS if table.has(*names))
-    return Orientations(matrices("quaternion", table.columns(*columns), table.error), phases)
+    return GrainList(matrices("quaternion", table.columns(*columns), table.error), phases)
 
 
 def _bare_list(table: Table, descriptor: str | None, angle_unit: str | None) -> Array:

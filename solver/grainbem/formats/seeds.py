@@ -1,13 +1,13 @@
 """Tables of seeds: ours, and Neper's bare lists of positions and of radii."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from grainbem.arrays import Array, freeze
+from grainbem.arrays import Array
 from grainbem.errors import InputError, suggest
+from grainbem.formats.grains import GrainList
 from grainbem.formats.orientations import BUNGE, bunge_degrees, could_be_radians
 from grainbem.formats.table import Table, read_table
 from grainbem.geometry.aggregate import Aggregate
@@ -15,25 +15,6 @@ from grainbem.materials.orientation import bunge_from_matrix, matrix_from_bunge
 
 _MICRONS = {"nm": 1e-3, "um": 1.0, "micron": 1.0, "microns": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
 _KNOWN = {"x", "y", "z", "radius", "phase", "id", "", *BUNGE}
-
-
-@dataclass(frozen=True, eq=False)
-class Seeds:
-    """What a table gives; None where it has no such column.
-
-    positions : (n, 3) and radii : (n,) float, µm
-    orientations : (n, 3, 3) float
-    phases : (n,) int, from 0
-    """
-
-    table: Table
-    positions: Array
-    radii: Array | None = None
-    orientations: Array | None = None
-    phases: Array | None = None
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
 
 def _lengths(table: Table, scale: float, *names: str) -> Array:
@@ -53,11 +34,11 @@ def _not_negative(table: Table, radii: Array) -> Array:
 
 def read_seeds(
     path: Path, note: Callable[[str], None], scale: float = 1, angle_unit: str | None = None
-) -> Seeds:
+) -> tuple[GrainList, Table]:
     """A table with the columns x, y, z and perhaps radius, phi1, Phi, phi2 and phase; or x y z alone."""
     table = read_table(path, lambda names: {"x", "y", "z"} <= set(names), "`x,y,z`", bare_widths=[3])
     if not table.names:
-        return Seeds(table, table.numbers(range(3)) * scale)
+        return GrainList(positions=table.numbers(range(3)) * scale), table
     positions = _lengths(table, scale, "x", "y", "z")
     radii = _not_negative(table, _lengths(table, scale, "radius")[:, 0]) if table.has("radius") else None
     orientations = None
@@ -74,7 +55,7 @@ def read_seeds(
     if unused := [name for name in table.names if name not in _KNOWN]:
         note(f"{path.name}: these columns are not used: {', '.join(map(repr, unused[:10]))}.")
     phases = table.counts("phase", 1) - 1 if table.has("phase") else None
-    return Seeds(table, positions, radii, orientations, phases)
+    return GrainList(orientations, phases, positions, radii), table
 
 
 def read_radii(path: Path, scale: float = 1) -> Array:

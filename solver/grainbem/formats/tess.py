@@ -1,7 +1,7 @@
 """Reading Neper's ``.tess`` files, formats 2.0 to 3.5."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from grainbem.arrays import Array, owners, starts
 from grainbem.errors import InputError, suggest
 from grainbem.formats.descriptors import WIDTHS, matrices
+from grainbem.formats.grains import GrainList, Grains
 from grainbem.formats.text import read_text
 from grainbem.formats.tokens import Tokens
 from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation
@@ -17,17 +18,6 @@ from grainbem.geometry.welding import keep_corners, open_domains, with_central_a
 _INVERSE = {"2.0": "passive", "3.3": "passive", "3.4": "passive", "3.5": "active"}
 """For each format, the convention word that means the inverse of our g."""
 _SHORT_NAMES = dict(zip(["R", "e", "ek", "er", "rtheta", "q", "g"], WIDTHS, strict=True))
-
-
-@dataclass(frozen=True, eq=False)
-class Grains:
-    """Geometry, with as much of an Aggregate's other fields as its source gives."""
-
-    tessellation: Tessellation
-    orientations: Array | None = None
-    phases: Array | None = None
-    seeds: Array | None = None
-    radii: Array | None = None
 
 
 def read_tess(path: Path, note: Callable[[str], None], scale: float = 1) -> Grains:
@@ -48,7 +38,7 @@ def read_tess(path: Path, note: Callable[[str], None], scale: float = 1) -> Grai
     vertices = tokens.numbers(tokens.count(), 5)[:, 1:4] * scale
     tokens.expect("**edge")
     tokens.words(4 * tokens.count())
-    t = _polyhedra(tokens, n_cells, vertices)
+    t = _polyhedra(tokens, n_cells, vertices, scale)
     while (section := tokens.word()) != "***end":
         if section in ("**periodicity", "**periodic"):
             t = _periodic(tokens, t, scale, note)
@@ -57,8 +47,7 @@ def read_tess(path: Path, note: Callable[[str], None], scale: float = 1) -> Grai
 
     seeds = fields.get("*seed")
     groups = fields.get("*group")
-    return Grains(
-        t,
+    return t, GrainList(
         fields.get("*ori"),
         None if groups is None else groups - min(groups.min(), 1),
         None if seeds is None else seeds[:, 1:4] * scale,
@@ -109,7 +98,7 @@ def _indices(tokens: Tokens, places: list[int] | range, count: int, what: str) -
     return np.abs(ids) - 1, np.sign(ids)
 
 
-def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array) -> Tessellation:
+def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array, scale: float) -> Tessellation:
     tokens.expect("**face")
     loops: list[range] = []
     details: list[int] = []
@@ -154,11 +143,19 @@ def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array) -> Tessellation:
             box=np.array([used.min(axis=0), used.max(axis=0)]) + 0.0,
         )
     )
-    # A warped face may be fanned from one of its corners. Its loop may run either way about its normal.
+    # A modified face is fanned from one of its corners, or else from the point that the file gives.
     point = plane_and_point[:, 5]
     from_corner = (point >= 1) & (point <= np.diff(start))
-    apex = t.face_apex.copy()
+    low, high = (bound.reduceat(used, start[:-1]) for bound in (np.minimum, np.maximum))
+    given, slack = plane_and_point[:, 6:] * scale, 1e-9 * t.size
+    from_given = (
+        (plane_and_point[:, 4] > 0)
+        & (point == 0)
+        & ((low - slack <= given) & (given <= high + slack)).all(axis=1)
+    )
+    apex = np.where(from_given[:, None], given, t.face_apex)
     apex[from_corner] = used[start[:-1][from_corner] + point[from_corner].astype(int) - 1]
+    # A loop may run either way about the file's normal.
     backward = ((t.face_area_vectors * plane_and_point[:, 1:4]).sum(axis=1) < 0) != inward
     corner = np.arange(len(corner_vertex))
     mirrored = (start[:-1] + start[1:] - 1)[t.corner_face] - corner

@@ -56,7 +56,7 @@ def _encoding(data: bytes) -> str:
 
 
 def read_text(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
-    """A file in UTF-8, UTF-16, UTF-32 or Windows-1252, without its mark, and with ``\\n`` ending its lines."""
+    """A file in UTF-8, UTF-16, UTF-32 or Windows-1252, with no mark and with Unix line ends."""
     data = read_bytes(path, limit)
     encoding = _encoding(data)
     try:

@@ -11,7 +11,7 @@ from grainbem.geometry.clipping import Polygons, laguerre_polygons
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """The Laguerre cells of ``seeds`` (n, 3) with ``weights`` (n,) in the box [0, size], and their measures."""
+    """The cells of ``seeds`` (n, 3) with ``weights`` (n,) in the box [0, size], and their measures."""
 
     seeds: Array
     weights: Array

@@ -1,13 +1,19 @@
 """From a case to its polycrystal."""
 
 import numpy as np
+from numpy.random import Generator
 
+from grainbem.case.microstructure import TABLE_SUFFIXES, Microstructure
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
+from grainbem.formats.grains import Grains
+from grainbem.formats.tess import read_tess
 from grainbem.geometry.aggregate import Aggregate
-from grainbem.jobs.grains import make_grains
-from grainbem.jobs.orientations import textured
+from grainbem.geometry.regularisation import regularised
+from grainbem.jobs.measured import from_features, from_grid
+from grainbem.jobs.orientations import textured, with_listed_orientations
 from grainbem.jobs.phases import assign_phases, volume_shares
+from grainbem.jobs.seeds import check_count, from_table, generated
 from grainbem.materials.orientation import matrix_from_bunge
 from grainbem.materials.texture import uniform
 from grainbem.progress import Progress
@@ -22,8 +28,8 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
     _check_phase_numbers(case)
     progress.stage("microstructure")
     for_seeds, for_phases, for_lattices, for_texture = np.random.default_rng(settings.seed).spawn(4)
-    grains = make_grains(settings, for_seeds, progress)
-    tessellation, count = grains.tessellation, grains.tessellation.n_grains
+    tessellation, rows = _grains(settings, for_seeds, progress)
+    count = tessellation.n_grains
 
     for number, override in enumerate(case.grain, 1):
         if max(override.ids, default=0) > count:
@@ -31,8 +37,8 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
                 f"there is no grain {max(override.ids)}. Give ids from 1 to {count}.",
                 key=f"grain.{number}.ids",
             )
-    phases = assign_phases(case, grains.phases, tessellation.grain_volumes, for_phases, progress)
-    orientations = grains.orientations
+    phases = assign_phases(case, rows, tessellation.grain_volumes, for_phases, progress)
+    orientations = rows.orientations
     if orientations is None:
         orientations = uniform(count, for_lattices)
         if settings.file and not settings.texture:
@@ -45,7 +51,38 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
         if override.orientation:
             orientations[chosen] = matrix_from_bunge(override.orientation)
 
-    return Aggregate(tessellation, orientations, phases, np.arange(count), grains.seeds, grains.radii)
+    if settings.regularize:
+        progress.stage("regularisation")
+        tessellation = regularised(tessellation, settings.short_edge, progress.check)
+    return Aggregate(tessellation, orientations, phases, np.arange(count), rows.positions, rows.radii)
+
+
+def _grains(settings: Microstructure, rng: Generator, progress: Progress) -> Grains:
+    if settings.grains:
+        return generated(settings.grains, settings, rng, progress)
+    if settings.seeds:
+        return from_table(settings.seeds, settings, progress)
+    assert settings.file
+    suffix = settings.file.suffix.lower()
+    if suffix == ".vti":
+        return from_grid(settings.file, settings, progress)
+    if suffix in TABLE_SUFFIXES:
+        return from_features(settings.file, settings, progress)
+
+    tessellation, rows = read_tess(settings.file, progress.note, settings.scale or 1)
+    check_count(tessellation.n_grains, settings.file)
+    if settings.periodic and not tessellation.periodic:
+        raise InputError(
+            f"{settings.file.name} is not periodic along all three axes. Remove this key, or make the "
+            "file with Neper's `-periodicity all`.",
+            key="microstructure.periodic",
+        )
+    if settings.periodic == "cut":
+        raise InputError(
+            f'the grains of {settings.file.name} are whole. Set "whole", or give its seeds under `seeds`.',
+            key="microstructure.periodic",
+        )
+    return tessellation, with_listed_orientations(rows, tessellation.n_grains, settings, progress)
 
 
 def _check_phase_numbers(case: Case) -> None:

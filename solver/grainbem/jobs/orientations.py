@@ -1,5 +1,6 @@
 """The orientations that a case asks for: listed in a file, or drawn from a texture."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,46 +10,51 @@ from grainbem.arrays import Array
 from grainbem.case.microstructure import Microstructure
 from grainbem.case.texture import Texture
 from grainbem.errors import InputError
-from grainbem.formats.orientations import Orientations, read_orientation_list
+from grainbem.formats.ebsd import read_ang, read_ctf
+from grainbem.formats.grains import GrainList
+from grainbem.formats.orientations import read_orientation_list
 from grainbem.materials import texture
 from grainbem.materials.orientation import matrix_from_bunge, x_along_a
 from grainbem.progress import Progress
 
 
-def _read(path: Path, settings: Microstructure, progress: Progress) -> Orientations:
+def read_orientations(path: Path, settings: Microstructure, progress: Progress) -> GrainList:
+    """The orientations in a file, and any phases. Its suffix chooses the reader."""
     suffix = path.suffix.lower()
     if suffix in (".yaml", ".yml"):
         from grainbem.formats.damask import read_materials
 
         return read_materials(path, progress.note)
     if suffix in (".ang", ".ctf"):
-        from grainbem.formats.ebsd import read_ang, read_ctf
-
         return (read_ang if suffix == ".ang" else read_ctf)(path, progress.note)
-    listed = read_orientation_list(path, settings.descriptor, settings.angle_unit)
-    return Orientations(x_along_a(listed.matrices), listed.phases) if settings.hexagonal_x == "a*" else listed
+    rows = read_orientation_list(path, settings.descriptor, settings.angle_unit)
+    assert rows.orientations is not None
+    return replace(rows, orientations=x_along_a(rows.orientations)) if settings.hexagonal_x == "a*" else rows
 
 
-def per_grain_orientations(
-    settings: Microstructure, count: int | None, progress: Progress
-) -> Orientations | None:
-    """The file ``orientations``, if there is one. It must hold ``count`` of them, if that is given."""
+def with_listed_orientations(
+    rows: GrainList, count: int, settings: Microstructure, progress: Progress
+) -> GrainList:
+    """``rows`` for ``count`` grains, with what the file ``orientations`` gives them, if there is one."""
     if not settings.orientations:
-        return None
-    listed = _read(settings.orientations, settings, progress)
-    if count is not None and len(listed.matrices) != count:
+        return rows
+    listed = read_orientations(settings.orientations, settings, progress)
+    assert listed.orientations is not None
+    if len(listed.orientations) != count:
         raise InputError(
-            f"there are {len(listed.matrices)} orientations for {count} grains. Give one a grain, or draw "
-            'from the file with a [[microstructure.texture]] of type = "list".',
+            f"there are {len(listed.orientations)} orientations for {count} grains. Give one a grain, or "
+            'draw from the file with a [[microstructure.texture]] of type = "list".',
             file=settings.orientations,
         )
-    return listed
+    phases = rows.phases if listed.phases is None else listed.phases
+    return replace(rows, orientations=listed.orientations, phases=phases, phase_names=listed.phase_names)
 
 
 def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress) -> Array:
     assert part.file
-    listed = _read(part.file, settings, progress)
-    phases = np.ones(len(listed.matrices), dtype=int) if listed.phases is None else listed.phases + 1
+    listed = read_orientations(part.file, settings, progress)
+    assert listed.orientations is not None
+    phases = np.ones(len(listed.orientations), dtype=int) if listed.phases is None else listed.phases + 1
     present = np.unique(phases).tolist()
     wanted = part.file_phase or (present[0] if len(present) == 1 else None)
     if wanted not in present:
@@ -56,7 +62,7 @@ def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress)
             f"{part.file.name} has orientations of phases {present[:20]}. Choose one.",
             key=f"{key}.file_phase",
         )
-    return listed.matrices[phases == wanted]
+    return listed.orientations[phases == wanted]
 
 
 def _draw(part: Texture, pool: Array | None, count: int, rng: Generator) -> Array:

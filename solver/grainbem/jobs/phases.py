@@ -6,6 +6,7 @@ from numpy.random import Generator
 from grainbem.arrays import Array, owners, starts
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
+from grainbem.formats.grains import GrainList
 from grainbem.progress import Progress
 
 
@@ -28,7 +29,7 @@ def volume_shares(case: Case) -> Array:
 
 
 def _by_volume(volumes: Array, shares: Array, rng: Generator) -> Array:
-    """Grains in a random order, parted where their volumes come nearest to the shares; the best of some tries."""
+    """Grains in a random order, parted where their volumes are nearest the shares: the best of some tries."""
     volumes = (volumes / volumes.sum()).round(9)  # the same choice, whatever the round-off
     best, least = np.empty(len(volumes), dtype=np.int64), np.inf
     for _ in range(int(np.clip(20_000 // len(volumes), 1, 200))):
@@ -42,10 +43,21 @@ def _by_volume(volumes: Array, shares: Array, rng: Generator) -> Array:
     return best
 
 
-def assign_phases(
-    case: Case, given: Array | None, volumes: Array, rng: Generator, progress: Progress
-) -> Array:
-    """(n_grains,) from 0: those ``given`` by the input, unless there are none or the case has fractions."""
+def _by_name(case: Case, rows: GrainList, progress: Progress) -> Array | None:
+    """The input's phases, renumbered if the ``[[phase]]`` tables carry their names."""
+    if rows.phases is None or len(rows.phase_names) < 2:
+        return rows.phases
+    names = [phase.name for phase in case.phase]
+    if {rows.phase_names[phase] for phase in np.unique(rows.phases)} <= set(names):
+        return np.array([names.index(rows.phase_names[phase]) for phase in rows.phases])
+    listing = ", ".join(f"{number} is {name!r}" for number, name in enumerate(rows.phase_names, 1))
+    progress.note(f"Phases are numbered in the input file's order: {listing}.")
+    return rows.phases
+
+
+def assign_phases(case: Case, rows: GrainList, volumes: Array, rng: Generator, progress: Progress) -> Array:
+    """(n_grains,) from 0: those that the input gives, unless there are none or the case has fractions."""
+    given = _by_name(case, rows, progress)
     shares, count = volume_shares(case), len(case.phase)
     by_fraction = np.count_nonzero(shares) > 1 and any(phase.fraction for phase in case.phase)
     if given is not None and by_fraction:

@@ -1,0 +1,65 @@
+"""The list of materials in DAMASK's ``material.yaml``: each grain's phase and orientation."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from grainbem.errors import InputError, suggest
+from grainbem.formats.descriptors import matrices
+from grainbem.formats.grains import GrainList
+from grainbem.formats.yaml_file import read_yaml
+from grainbem.geometry.aggregate import Aggregate
+from grainbem.materials.orientation import quaternion_from_matrix
+
+
+def read_materials(path: Path, note: Callable[[str], None]) -> GrainList:
+    """One row a material. Phases are numbered in the order of the file's ``phase`` table."""
+
+    def blame(index: int, message: str) -> InputError:
+        return InputError(f"material {index} (counting from 0): {message}", file=path)
+
+    data = read_yaml(path)
+    materials, table = data.get("material", data.get("microstructure")), data.get("phase")
+    if not (isinstance(materials, list) and materials and isinstance(table, dict) and table):
+        raise InputError("a `material` list or the `phase` table is missing. Add it.", file=path)
+    names = [str(name) for name in table]
+    quaternions, phases, stretched = [], [], 0
+    for index, material in enumerate(materials):
+        constituents = material.get("constituents") if isinstance(material, dict) else None
+        if not (
+            isinstance(constituents, list) and len(constituents) == 1 and isinstance(constituents[0], dict)
+        ):
+            raise blame(index, "a grain is one crystal. Give it exactly one entry under `constituents`.")
+        name, q = str(constituents[0].get("phase"))[:200], constituents[0].get("O")
+        if name not in names:
+            raise blame(index, f"there is no phase {name!r}. {suggest(name, names)}")
+        if not (
+            isinstance(q, list) and len(q) == 4 and all(type(x) in (int, float) and abs(x) < 2 for x in q)
+        ):
+            raise blame(index, "`O` is not a unit quaternion. Give its four numbers.")
+        quaternions.append(q)
+        phases.append(names.index(name))
+        stretched += constituents[0].get("V_e") not in (None, np.eye(3).tolist())
+    if stretched:
+        note(f"{path.name}: the initial stretch `V_e` of {stretched} materials is not used.")
+    g = matrices("quaternion", np.array(quaternions, dtype=float), blame)
+    return GrainList(g, np.array(phases), phase_names=tuple(names))
+
+
+def materials_text(aggregate: Aggregate, phases: dict[str, dict[str, Any]]) -> str:
+    """``material.yaml`` for a grid that holds grain indices. ``phases`` are DAMASK's entries, in order."""
+    names = list(phases)
+    quaternions = quaternion_from_matrix(aggregate.orientations).tolist()
+    data = {
+        "homogenization": {"single": {"N_constituents": 1, "mechanical": {"type": "pass"}}},
+        "phase": phases,
+        "material": [
+            {"homogenization": "single", "constituents": [{"phase": names[phase], "v": 1.0, "O": q}]}
+            for phase, q in zip(aggregate.phases, quaternions, strict=True)
+        ],
+    }
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return yaml.dump(data, Dumper=dumper, sort_keys=False, default_flow_style=None, width=200)
