@@ -18,6 +18,7 @@ class Progress:
     def __init__(self, listener: Callable[[Event], None] | None = None) -> None:
         self._listener = listener
         self._stop = threading.Event()
+        self.notes: list[str] = []
 
     def emit(self, event: str, **fields: Any) -> None:
         if self._listener:
@@ -28,6 +29,7 @@ class Progress:
         self.emit("stage", name=name, done=done, total=total)
 
     def note(self, message: str) -> None:
+        self.notes.append(message)
         self.emit("note", message=message)
 
     def cancel(self) -> None:

@@ -18,7 +18,7 @@ from grainbem.case.section import (
     listed,
 )
 
-MOST_STEPS = 100_000
+MOST_STEPS = 20_000
 _AMOUNTS = ("displacement", "strain", "stress")
 
 LoadType = Literal[

@@ -31,7 +31,7 @@ class Solver(Section):
     )
     tolerance: Number | None = Field(
         None,
-        ge=1e-10,
+        ge=1e-6,
         le=1e-2,
         description="The residual allowed, as a share of the largest tractions so far.",
     )

@@ -1,11 +1,15 @@
 """What every table of a case shares: strict keys, and numbers with units."""
 
+import os
 import re
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+INPUTS = "inputs"
+"""The folder, in a result, that holds copies of the files that its case names."""
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 # Names with small powers only: pint would evaluate any arithmetic.
@@ -69,7 +73,11 @@ def listed(value: Any) -> Any:
 
 def _beside_case(path: Path, info: ValidationInfo) -> Path:
     base = (info.context or {}).get("base", Path.cwd())
-    return (base / path.expanduser()).absolute()
+    # A result's case.json names the copies in its folder in full. They are found again if the folder moves.
+    moved = Path(base, *path.parts[-2:])
+    if path.parent.name == INPUTS and os.path.isfile(moved) and os.path.isfile(base / "summary.json"):
+        return moved
+    return Path(base, os.path.expanduser(path)).absolute()
 
 
 Number = Annotated[float, BeforeValidator(partial(in_unit, ""))]

@@ -1,0 +1,31 @@
+"""What a command says when its result is written."""
+
+from pathlib import Path
+
+import numpy as np
+
+from grainbem.results.folder import COLLECTION
+from grainbem.results.reading import Result
+
+
+def outcome(folder: Path) -> str:
+    result = Result(folder)
+    summary = result.summary
+    lines = [
+        f"{summary['grains']:,} grains, {summary['faces']:,} faces, {summary['unknowns']:,} unknowns"
+        + (f", {result.steps} steps" if result.history else "")
+        + f", in {summary['seconds']:.1f} s."
+    ]
+    if "stiffness" in summary:
+        lines += [
+            "Stiffness, MPa:",
+            *("".join(f"{value:10.0f}" for value in row) for row in summary["stiffness"]),
+        ]
+    elif result.history:
+        name = summary["curve"][1]
+        stress = result.history[name]
+        peak = int(np.abs(stress).argmax())
+        lines.append(
+            f"{name} is largest at step {peak}, {stress[peak]:.5g} MPa, and ends at {stress[-1]:.4g} MPa."
+        )
+    return "\n".join([*lines, f"Open {folder / COLLECTION} in ParaView."])

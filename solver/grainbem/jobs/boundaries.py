@@ -1,0 +1,54 @@
+"""The ``[grain_boundaries]`` table as a law on each face."""
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.case.boundaries import Override
+from grainbem.case.schema import Case
+from grainbem.errors import InputError
+from grainbem.geometry.aggregate import Aggregate
+from grainbem.geometry.tessellation import FaceKind
+from grainbem.jobs.patterns import check_grain_ids
+from grainbem.solving.cohesive import CohesiveConstants
+from grainbem.solving.problem import BONDED
+
+
+def boundary_laws(case: Case, aggregate: Aggregate) -> tuple[list[CohesiveConstants], Array]:
+    """The laws, and for each face the index of its own or BONDED."""
+    laws: list[CohesiveConstants] = []
+    face_law = np.full(aggregate.tessellation.n_faces, BONDED)
+    table = case.grain_boundaries
+    if table is None:
+        return laws, face_law
+    boundaries = aggregate.tessellation.face_kind == FaceKind.BOUNDARY
+    for number, override in enumerate([None, *table.override]):
+        key = f"grain_boundaries.override.{number}"
+        chosen = boundaries & _between(override, aggregate, len(case.phase), key) if override else boundaries
+        constants = table.law(override)
+        face_law[chosen] = len(laws) if constants else BONDED
+        if constants:
+            laws.append(CohesiveConstants(**constants))
+    return laws, face_law
+
+
+def _between(override: Override, aggregate: Aggregate, n_phases: int, key: str) -> Array:
+    tessellation = aggregate.tessellation
+    if override.phases:
+        if max(override.phases) > n_phases:
+            raise InputError(
+                f"there is no phase {max(override.phases)}. Use numbers from 1 to {n_phases}.",
+                key=f"{key}.phases",
+            )
+        phases = np.sort(aggregate.phases[tessellation.face_grains], axis=1) + 1
+        return np.asarray((phases == sorted(override.phases)).all(axis=1))
+    pairs = override.grains or []
+    check_grain_ids([grain for pair in pairs for grain in pair], tessellation, f"{key}.grains")
+    code = [tessellation.n_grains + 1, 1]
+    faces = np.sort(tessellation.face_grains + 1, axis=1) @ code
+    wanted = np.sort(np.reshape(pairs, (-1, 2)), axis=1) @ code
+    for index in np.flatnonzero(~np.isin(wanted, faces[tessellation.face_kind == FaceKind.BOUNDARY])):
+        first, second = pairs[index]
+        raise InputError(
+            f"grains {first} and {second} share no boundary. Name neighbours.", key=f"{key}.grains"
+        )
+    return np.isin(faces, wanted)

@@ -1,0 +1,37 @@
+"""Builds and meshes a microstructure, without solving."""
+
+import time
+from pathlib import Path
+
+from grainbem.case.schema import Case
+from grainbem.elements.nodes import number_nodes
+from grainbem.jobs.job import meshed_aggregate
+from grainbem.jobs.summary import describe_phases
+from grainbem.progress import Progress
+from grainbem.results.folder import check_free, claiming, clear
+from grainbem.results.inputs import store_case
+from grainbem.results.writing import ResultWriter
+from grainbem.threads import using_threads
+
+
+def build_case(
+    case: Case, out: Path, progress: Progress, *, force: bool = False, extras: bool = True
+) -> None:
+    """Write step 0 to ``out``; with ``extras``, the size histogram and the pole figures too."""
+    out, started = Path(out), time.monotonic()
+    check_free(out, force)
+    phases = describe_phases(case)
+    with using_threads():
+        aggregate, mesh = meshed_aggregate(case, progress)
+    nodes = number_nodes(aggregate.tessellation, mesh)
+    with claiming(out):
+        check_free(out, force)
+        clear(out)
+        writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
+        store_case(case, out)
+        writer.write_geometry(aggregate, nodes)
+        if extras:
+            from grainbem.pictures.microstructure import draw_microstructure
+
+            draw_microstructure(aggregate, out)
+        writer.write_summary(status="finished")

@@ -1,0 +1,142 @@
+"""The ``[load]`` table as patterns on an aggregate's faces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.case.load import Condition, Load
+from grainbem.errors import InputError
+from grainbem.geometry.tessellation import WALLS, FaceKind, Tessellation
+from grainbem.materials.tensors import BASIS, COMPONENTS, full
+from grainbem.solving.loading import NORMAL, Patterns
+
+AXES = "xyz"
+_DIRECTIONS = (*AXES, "normal")
+
+
+def load_patterns(load: Load, tessellation: Tessellation) -> Patterns:
+    """One channel for each of ``load.paths()``, in that order; six for ``homogenize``."""
+    if load.type == "homogenize":
+        return _six_cases(load, tessellation)
+    if load.type == "custom":
+        return _custom(load, tessellation)
+    axis, unit, nothing = AXES.index(load.axis), np.eye(3), np.zeros((1, 3, 3))
+    pulled = np.outer(unit[axis], unit[axis])
+    if load.stress:
+        return _macroscopic(tessellation, nothing, pulled[None], np.zeros(6, bool))
+    if load.type == "shear":
+        gradient = np.outer(unit[sliding_axis(load)], unit[axis])
+    else:
+        shapes = {"biaxial": unit - pulled, "triaxial": unit, "isochoric": (3 * pulled - unit) / 2}
+        gradient = shapes.get(load.type, pulled)
+    if load.displacement:
+        # Each pair of walls moves by the displacement, unless the volume must be kept.
+        gradient = gradient / (tessellation.size[axis] if load.type == "isochoric" else tessellation.size)
+    if load.type != "uniaxial-stress":
+        controlled = np.ones(6, bool) if tessellation.periodic or load.type == "shear" else np.arange(6) < 3
+        return _macroscopic(tessellation, gradient[None], nothing, controlled)
+    patterns = _macroscopic(tessellation, gradient[None], nothing, np.arange(6) == axis)
+    fixed = patterns.fixed.copy()
+    fixed[np.isin(tessellation.face_wall, [0, 2, 4]), NORMAL] = True
+    return replace(patterns, fixed=fixed)
+
+
+def sliding_axis(load: Load) -> int:
+    return AXES.index(load.direction) if load.direction else (AXES.index(load.axis) + 1) % 3
+
+
+def _macroscopic(tessellation: Tessellation, gradient: Array, stress: Array, controlled: Array) -> Patterns:
+    """A macroscopic strain in the ``controlled`` components, and a macroscopic stress in the others.
+
+    On a body, all six are an affine displacement. Normal ones alone are rollers on the faces that
+    look along those axes.
+    """
+    outer = tessellation.face_kind == FaceKind.OUTER
+    fixed = np.zeros((tessellation.n_faces, 4), bool)
+    if controlled.all():
+        fixed[outer, :NORMAL] = True
+    elif not tessellation.periodic:
+        if controlled[3:].any():
+            raise InputError(
+                "the walls of a box cannot impose a shear strain while other strains are free. Name all six "
+                "strains, or only normal ones, or make the microstructure periodic.",
+                key="load.strain",
+            )
+        squares = tessellation.face_area_vectors**2
+        fixed[:, NORMAL] = outer & (squares @ ~controlled[:3] < 1e-12 * squares.sum(axis=1))
+        for axis in np.flatnonzero(controlled[:3]):
+            if not (fixed[:, NORMAL] & (squares[:, axis] > 1e-6 * squares.sum(axis=1))).any():
+                raise InputError(
+                    f"the body has no flat end along {AXES[axis]} to pull. Choose another axis or load.",
+                    key="load.axis",
+                )
+    zeros = np.zeros((len(gradient), tessellation.n_faces, 4))
+    return Patterns(gradient, stress, controlled, fixed, outer, zeros, zeros)
+
+
+def _six_cases(load: Load, tessellation: Tessellation) -> Patterns:
+    """Unit Mandel strains, or unit Mandel stresses under uniform traction."""
+    boundary = load.boundary or ("periodic" if tessellation.periodic else "affine")
+    if tessellation.periodic != (boundary == "periodic"):
+        remedy = "Remove this key" if tessellation.periodic else "Set microstructure.periodic"
+        kind = "a periodic cell" if tessellation.periodic else "a box"
+        raise InputError(f"{boundary!r} does not apply to {kind}. {remedy}.", key="load.boundary")
+    if boundary == "traction":
+        return _macroscopic(tessellation, 0 * BASIS, BASIS.copy(), np.zeros(6, bool))
+    return _macroscopic(tessellation, BASIS.copy(), 0 * BASIS, np.ones(6, bool))
+
+
+def _custom(load: Load, tessellation: Tessellation) -> Patterns:
+    channels = {key: channel for channel, key in enumerate(load.paths())}
+    tensors = {name: np.zeros((len(channels), 6)) for name in ("strain", "stress")}
+    for name, values in tensors.items():
+        for index, component in enumerate(COMPONENTS):
+            if f"{name}.{component}" in channels:
+                values[channels[f"{name}.{component}"], index] = 1
+    base = _macroscopic(tessellation, *map(full, tensors.values()), tensors["strain"].any(axis=0))
+
+    fixed, macroscopic = base.fixed.copy(), base.macroscopic.copy()
+    given = {"displacement": base.displacement.copy(), "traction": base.traction.copy()}
+    for number, condition in enumerate(load.condition, 1):
+        faces = _chosen_faces(condition, tessellation, f"load.condition.{number}")
+        named = [_DIRECTIONS.index(name) for name in (*condition.displacement, *condition.traction)]
+        # It replaces the macroscopic load and what was given in another frame; with no component, everything.
+        replaced = np.zeros_like(fixed)
+        replaced[np.ix_(faces, [*named, NORMAL] if named and NORMAL not in named else range(4))] = True
+        replaced[faces[macroscopic[faces]]] = True
+        fixed[replaced], macroscopic[faces] = False, False
+        for name, values in given.items():
+            values[:, replaced] = 0
+            for direction in getattr(condition, name):
+                column = _DIRECTIONS.index(direction)
+                values[channels[f"condition.{number}.{name}.{direction}"], faces, column] = 1
+                fixed[faces, column] = name == "displacement"
+    return replace(base, fixed=fixed, macroscopic=macroscopic, **given)
+
+
+def _chosen_faces(condition: Condition, tessellation: Tessellation, key: str) -> Array:
+    if tessellation.periodic:
+        raise InputError("a periodic cell has no outer faces. Give `strain` and `stress` tables.", key=key)
+    chosen = tessellation.face_kind == FaceKind.OUTER
+    if condition.faces:
+        for face in condition.faces:
+            if face > tessellation.n_faces or not chosen[face - 1]:
+                raise InputError(
+                    f"{face} is not an outer face. Read the ids from the `face` array of `grainbem build`.",
+                    key=f"{key}.faces",
+                )
+        chosen &= np.isin(np.arange(tessellation.n_faces) + 1, condition.faces)
+    if condition.grains:
+        check_grain_ids(condition.grains, tessellation, f"{key}.grains")
+        chosen &= np.isin(tessellation.face_grains[:, 0] + 1, condition.grains)
+    if condition.wall:
+        chosen &= tessellation.face_wall == WALLS.index(condition.wall)
+    if not chosen.any():
+        raise InputError("no outer face fits it. Choose grains or faces that lie on the surface.", key=key)
+    return np.flatnonzero(chosen)
+
+
+def check_grain_ids(ids: list[int], tessellation: Tessellation, key: str) -> None:
+    if max(ids, default=0) > tessellation.n_grains:
+        raise InputError(f"there is no grain {max(ids)}. Use ids from 1 to {tessellation.n_grains}.", key=key)

@@ -1,0 +1,143 @@
+"""Solves a case into a result folder."""
+
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+
+from grainbem.arrays import Array
+from grainbem.case.reading import CaseSource, blaming, read_case
+from grainbem.case.schema import Case
+from grainbem.elements.cache import MatrixCache
+from grainbem.errors import Cancelled, InputError, SolveError
+from grainbem.jobs.job import Job, prepare
+from grainbem.jobs.summary import describe_phases
+from grainbem.progress import Progress
+from grainbem.results.folder import CHECKPOINT, check_free, claiming, clear, is_empty, read_summary
+from grainbem.results.history import history_row
+from grainbem.results.inputs import case_digest, store_case
+from grainbem.results.reading import Result, read_arrays
+from grainbem.results.volume import merge
+from grainbem.results.writing import ResultWriter
+from grainbem.solving.stepping import Step
+from grainbem.threads import using_threads
+
+
+def run(
+    case: CaseSource,
+    out: str | PathLike[str],
+    *,
+    force: bool = False,
+    resume: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Solve ``case``, a case file's path or a dict with its keys, into the folder ``out``.
+
+    ``force`` overwrites an earlier result, and ``resume`` continues one that was interrupted.
+    Raises InputError for bad input, before any long work, and SolveError if a step finds no
+    equilibrium; the steps before it are kept.
+    """
+    if threads is not None and threads < 1:
+        raise InputError(f"{threads} threads cannot work. Ask for 1 or more.", key="threads")
+    with blaming(case), using_threads(threads):
+        run_case(read_case(case), Path(out), Progress(), force=force, resume=resume)
+    return Result(out)
+
+
+def run_case(
+    case: Case,
+    out: Path,
+    progress: Progress,
+    *,
+    force: bool = False,
+    resume: bool = False,
+    cache: MatrixCache | None = None,
+) -> None:
+    """Raises Cancelled if ``progress`` is cancelled. The folder's status says how the run ended."""
+    out, started = Path(out), time.monotonic()
+    resume = resume and not is_empty(out)
+    earlier = read_summary(out) if resume else {}
+    check_free(out, force or resume)
+    with using_threads():
+        job = prepare(case, progress)
+        digest = case_digest(job.case)
+        if resume and earlier.get("case_digest") != digest:
+            raise InputError(
+                "this result is of another case, or the case has changed. Resume with the folder's own "
+                "case.json, or start again with --force instead of --resume.",
+                file=out,
+            )
+        if earlier.get("status") == "finished":
+            progress.note("This run had finished already.")
+            return
+        summary = {
+            "total_steps": job.schedule.total_steps,
+            "curve": job.gauge.curve,
+            "phases": describe_phases(job.case),
+            "notes": progress.notes,
+            "case_digest": digest,
+        }
+        with claiming(out):
+            check_free(out, force or resume)
+            state = read_arrays(out / CHECKPOINT) if resume and (out / CHECKPOINT).exists() else None
+            _solve_into(
+                ResultWriter(out, summary, started - earlier.get("seconds", 0)), job, progress, cache, state
+            )
+
+
+def _solve_into(
+    writer: ResultWriter,
+    job: Job,
+    progress: Progress,
+    cache: MatrixCache | None,
+    state: dict[str, Array] | None,
+) -> None:
+    try:
+        if state:
+            writer.keep_steps(round(state["position"].item()))
+        else:
+            clear(writer.folder)
+        writer.describe(job.system.problem.aggregate, job.system.problem.nodes)
+        writer.write_summary()
+        store_case(job.case, writer.folder)
+        sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
+        progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)
+        _write_steps(writer, job, progress, cache, state)
+        writer.write_summary(status="finished", **job.findings)
+    except BaseException as error:
+        cancelled = isinstance(error, Cancelled | KeyboardInterrupt)
+        with suppress(OSError):
+            writer.write_summary(status="cancelled" if cancelled else "failed", message=str(error))
+        if isinstance(error, OSError):
+            raise SolveError(f"{writer.folder}: {error}. Make room, and go on with --resume.") from error
+        if isinstance(error, MemoryError):
+            raise SolveError("the memory ran out. Use fewer grains or a lower mesh.density.") from error
+        raise
+
+
+def _write_steps(
+    writer: ResultWriter,
+    job: Job,
+    progress: Progress,
+    cache: MatrixCache | None,
+    state: dict[str, Array] | None,
+) -> None:
+    """Each step is written while the next one is solved."""
+
+    def write(step: Step) -> None:
+        row = history_row(step, job.schedule.time(step.number), job.gauge)
+        volumes = [make(step) for make in job.volumes]
+        writer.write_step(step, row, merge(volumes) if volumes else None)
+        progress.emit("step", step=step.number, steps=job.schedule.total_steps, row=row)
+
+    pending: Future[None] | None = None
+    with ThreadPoolExecutor(1) as background:
+        try:
+            for step in job.steps(progress, cache, state):
+                if pending:
+                    pending.result()
+                pending = background.submit(write, step)
+        finally:
+            if pending:
+                pending.result()

@@ -1,0 +1,65 @@
+"""The ``[load]`` table in time, and the gauge that reads its curve."""
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.case.load import Load
+from grainbem.geometry.tessellation import Tessellation
+from grainbem.jobs.patterns import AXES, sliding_axis
+from grainbem.materials.tensors import COLUMN, COMPONENTS, INDEX, ROW, six
+from grainbem.results.history import Gauge
+from grainbem.solving.loading import Patterns, Schedule
+
+
+def load_schedule(load: Load, patterns: Patterns, tessellation: Tessellation, modulus: float) -> Schedule:
+    """A leg that changes stresses alone lasts as long as the strain stress / ``modulus`` would."""
+    if load.type == "homogenize":
+        return Schedule(np.arange(7.0), np.vstack([np.zeros(6), np.eye(6)]), 1)
+    ends = np.column_stack([np.broadcast_to(path, load.legs) for path in load.paths().values()])
+    durations = np.broadcast_to(load.duration or 0.0, load.legs)
+    holds = np.broadcast_to(load.hold or 0.0, load.legs)
+    lengths = np.append(tessellation.size, tessellation.size.mean())
+    strains = _distinct_entries(six(patterns.gradient), patterns.displacement / lengths)
+    stresses = _distinct_entries(patterns.stress, patterns.traction)
+
+    times, levels = [0.0], [np.zeros(patterns.n_channels)]
+    for leg in list(range(load.legs)) * load.cycles:
+        change = ends[leg] - levels[-1]
+        strain = np.abs(change @ strains).max() or np.abs(change @ stresses).max() / modulus
+        for time in [durations[leg] or strain / load.rate, *([holds[leg]] if holds[leg] else [])]:
+            times.append(times[-1] + time)
+            levels.append(ends[leg])
+    return Schedule(np.array(times), np.array(levels), load.steps)
+
+
+def _distinct_entries(*patterns: Array) -> Array:
+    entries = np.hstack([pattern.reshape(len(pattern), -1) for pattern in patterns])
+    return np.unique(entries[:, entries.any(axis=0) | (np.arange(entries.shape[1]) == 0)], axis=1)
+
+
+def load_gauge(load: Load, patterns: Patterns, tessellation: Tessellation) -> Gauge:
+    """The component that the load drives hardest, and the length over which it acts."""
+    axis = along = AXES.index(load.axis)
+    if load.type == "shear":
+        along = sliding_axis(load)
+    elif load.type == "biaxial":
+        axis = along = (axis + 1) % 3
+    elif load.type == "custom":
+        axis, along = _driven_component(load, patterns, tessellation) or (axis, along)
+    return Gauge(int(INDEX[axis, along]), float(tessellation.size[axis]) * (1 if axis == along else 2))
+
+
+def _driven_component(load: Load, patterns: Patterns, tessellation: Tessellation) -> tuple[int, int] | None:
+    reach = {key: np.abs(path).max() for key, path in load.paths().items()}
+    for kind in ("strain", "displacement", "stress", "traction"):
+        keys = [key for key in reach if key.split(".")[-2] == kind and reach[key]]
+        if not keys:
+            continue
+        key = max(keys, key=reach.__getitem__)
+        name = key.rpartition(".")[2]
+        if name in COMPONENTS:
+            return int(COLUMN[COMPONENTS.index(name)]), int(ROW[COMPONENTS.index(name)])
+        faces = getattr(patterns, kind)[list(reach).index(key)].any(axis=1)
+        axis = int(np.abs(tessellation.face_area_vectors[faces]).sum(axis=0).argmax())
+        return axis, AXES.index(name) if name in AXES else axis
+    return None

@@ -1,0 +1,28 @@
+"""What summary.json says of a case's phases."""
+
+from typing import Any
+
+from grainbem.case.schema import Case
+from grainbem.jobs.materials import phase_materials
+from grainbem.jobs.slip import phase_slips
+from grainbem.materials.symmetry import plane_normals
+
+
+def describe_phases(case: Case) -> list[dict[str, Any]]:
+    """With the planes and slip systems, in the crystal frame, that a viewer draws in a grain."""
+    materials = phase_materials(case)
+    phases = []
+    for phase, material, slip in zip(case.phase, materials, phase_slips(case, materials), strict=True):
+        planes = phase.cleavage and (phase.cleavage.planes or material.cleavage_planes)
+        phases.append(
+            {
+                "name": material.name,
+                "symmetry": material.symmetry,
+                "lattice": slip.systems.lattice if slip else material.lattice,
+                "c_over_a": material.c_over_a,
+                "cleavage_normals": plane_normals(material, planes) if planes else [],
+                "slip_normals": slip.systems.normals if slip else [],
+                "slip_directions": slip.systems.directions if slip else [],
+            }
+        )
+    return phases

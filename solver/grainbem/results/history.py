@@ -1,0 +1,47 @@
+"""The rows of history.csv."""
+
+from dataclasses import dataclass
+
+from grainbem.arrays import Array
+from grainbem.materials.tensors import COMPONENTS
+from grainbem.solving.stepping import Step
+
+_LEADING = (
+    "damaged_area",
+    "failed_area",
+    "external_work",
+    "elastic_energy",
+    "dissipated_energy",
+    "iterations",
+)
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """The tensor component of a load's curve, and the displacement in µm that a unit of its strain makes."""
+
+    component: int
+    length: float
+
+    @property
+    def curve(self) -> list[str]:
+        return [f"{kind}_{COMPONENTS[self.component]}" for kind in ("eps", "sig")]
+
+
+def tensor_columns(kind: str, values: Array) -> dict[str, Array]:
+    """``sig_xx`` to ``sig_xy``, say, from plain components (..., 6)."""
+    return {f"{kind}_{name}": values[..., index] for index, name in enumerate(COMPONENTS)}
+
+
+def history_row(step: Step, time: float, gauge: Gauge) -> dict[str, float]:
+    strain, stress = step.equilibrium.strain, step.equilibrium.stress
+    row = {
+        "step": step.number,
+        "time": time,
+        "displacement": gauge.length * strain[gauge.component],
+        **tensor_columns("eps", strain),
+        **tensor_columns("sig", stress),
+        **dict.fromkeys(_LEADING),
+        **step.totals,
+    }
+    return {name: (int if name in ("step", "iterations") else float)(value) for name, value in row.items()}

@@ -1,0 +1,35 @@
+"""The case as a result folder keeps it: case.json, and copies of the files that it names."""
+
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+from grainbem.case.reading import case_dict
+from grainbem.case.schema import Case
+from grainbem.case.section import INPUTS
+from grainbem.results.folder import CASE, replacing, write_json
+
+
+def _file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def case_digest(case: Case) -> str:
+    """Changes with the case's values and its files' contents, but not with where those files lie."""
+    return hashlib.sha256(json.dumps(case_dict(case, _file_digest), sort_keys=True).encode()).hexdigest()
+
+
+def store_case(case: Case, folder: Path) -> None:
+    def copy(source: Path) -> str:
+        target = folder.absolute() / INPUTS / source.name
+        if target.exists() and _file_digest(target) != _file_digest(source):
+            target = target.with_stem(f"{source.stem}-{_file_digest(source)[:8]}")
+        if not target.exists():
+            target.parent.mkdir(exist_ok=True)
+            with replacing(target) as partial:
+                shutil.copyfile(source, partial)
+        return str(target)
+
+    write_json(folder / CASE, case_dict(case, copy))

@@ -1,0 +1,125 @@
+"""Writes a result folder step by step, so that it is valid at every moment."""
+
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from grainbem import __version__
+from grainbem.arrays import Array
+from grainbem.elements.nodes import Nodes
+from grainbem.geometry.aggregate import Aggregate
+from grainbem.results import folder as names
+from grainbem.results.folder import replacing, step_file, write_json, write_text
+from grainbem.results.grains import as_table, grain_columns, grain_means
+from grainbem.results.history import tensor_columns
+from grainbem.results.surfaces import Surfaces
+from grainbem.results.volume import Volume
+from grainbem.results.vtk_files import collection, write_mesh
+from grainbem.solving.stepping import Step
+
+
+def _line(values: Iterable[Any]) -> str:
+    return ",".join(value if isinstance(value, str) else f"{value + 0:.12g}" for value in values) + "\n"
+
+
+def _save(path: Path, arrays: dict[str, Any]) -> None:
+    with replacing(path) as partial, partial.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+class ResultWriter:
+    """A step's own files come first, then the files that list it, and last the checkpoint.
+
+    ``summary`` may be changed at will; it is written with every step.
+    """
+
+    def __init__(self, folder: Path, summary: dict[str, Any], started: float) -> None:
+        self.folder = folder
+        self.summary = {
+            "format": names.FORMAT,
+            "version": __version__,
+            "status": "running",
+            "steps": 0,
+            **summary,
+        }
+        self._started = started
+        self._history: list[str] = []
+        self._files: list[list[str]] = []
+        self._surfaces: Surfaces | None = None
+
+    def keep_steps(self, last: int) -> None:
+        """Go on after the written step ``last``."""
+        self._history = (self.folder / names.HISTORY).read_text().splitlines(keepends=True)[: last + 2]
+        kinds = ["surface", *(["volume"] if (self.folder / step_file("volume", 0)).exists() else [])]
+        self._files = [[step_file(kind, step) for kind in kinds] for step in range(last + 1)]
+        self.summary["steps"] = last
+
+    def write_summary(self, **changes: Any) -> None:
+        self.summary |= {**changes, "seconds": round(time.monotonic() - self._started, 3)}
+        write_json(self.folder / names.SUMMARY, self.summary)
+
+    def describe(self, aggregate: Aggregate, nodes: Nodes) -> None:
+        """Take the summary's figures from this mesh."""
+        tessellation = aggregate.tessellation
+        self.summary |= {
+            "grains": tessellation.n_grains,
+            "faces": tessellation.n_faces,
+            "edges": len(tessellation.edge_lengths),
+            "shortest_edge": float(tessellation.edge_lengths.min()),
+            "unknowns": 3 * len(nodes),
+            "box": tessellation.box,
+            "periodic": bool(tessellation.periodic),
+        }
+
+    def _surfaces_of(self, aggregate: Aggregate, nodes: Nodes) -> Surfaces:
+        if not (self._surfaces and self._surfaces.nodes is nodes):
+            self._surfaces = Surfaces(aggregate, nodes)
+            self.describe(aggregate, nodes)
+            (self.folder / names.STEPS).mkdir(exist_ok=True)
+        return self._surfaces
+
+    def write_geometry(self, aggregate: Aggregate, nodes: Nodes) -> None:
+        """Step 0, without a solution."""
+        surfaces, table = self._surfaces_of(aggregate, nodes), as_table(grain_columns(aggregate))
+        with replacing(self.folder / step_file("surface", 0)) as partial:
+            surfaces.write(partial)
+        _save(self.folder / step_file("state", 0), {"grains": table})
+        self._list([step_file("surface", 0)], table)
+
+    def write_step(self, step: Step, row: dict[str, float], volume: Volume | None) -> None:
+        now, problem = step.equilibrium, step.equilibrium.problem
+        surfaces, tessellation = (
+            self._surfaces_of(problem.aggregate, problem.nodes),
+            problem.nodes.tessellation,
+        )
+        stress = grain_means(tessellation, now.domain_stress)
+        columns = grain_columns(problem.aggregate) | tensor_columns("sig", stress)
+        columns |= tensor_columns("eps", grain_means(tessellation, now.domain_strain))
+
+        files = [step_file("surface", step.number)]
+        with replacing(self.folder / files[0]) as partial:
+            surfaces.write(partial, step, stress)
+        if volume:
+            columns |= volume.grain_columns
+            files.append(step_file("volume", step.number))
+            with replacing(self.folder / files[1]) as partial:
+                write_mesh(partial, volume.points, volume.tetrahedra, volume.point_arrays, volume.cell_arrays)
+        table = as_table(columns)
+        nodal = {"displacement": now.displacement, "traction": now.traction.astype(np.float32)}
+        _save(self.folder / step_file("state", step.number), {"grains": table, **nodal})
+
+        history = [*(self._history or [_line(row)]), _line(row.values())]
+        write_text(self.folder / names.HISTORY, "".join(history))
+        self._history, self.summary["steps"] = history, step.number
+        self._list(files, table)
+        if step.state:
+            _save(self.folder / names.CHECKPOINT, step.state)
+
+    def _list(self, files: list[str], grains: Array) -> None:
+        self._files.append(files)
+        write_text(self.folder / names.COLLECTION, collection(self._files))
+        write_text(self.folder / names.GRAINS, "".join(map(_line, [grains.dtype.names, *grains.tolist()])))
+        self.write_summary()

@@ -1,0 +1,85 @@
+"""The physical fields of a solution."""
+
+from functools import cached_property
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.materials.tensors import MANDEL, six
+from grainbem.solving.system import System
+
+
+class Equilibrium:
+    """The fields that the Robin data x and y = sweep(x) stand for, under the system's present load.
+
+    Tensors are plain components in the sample frame.
+    """
+
+    def __init__(self, system: System, x: Array, y: Array) -> None:
+        self.problem, self.variables = system.problem, system.variables
+        self.x, self.y = x, y
+        self._cell_strain = system.macro.strain(y) / MANDEL if system.macro else None
+        self._outer_displacement = system.walls.displacement(y)
+
+    @cached_property
+    def values(self) -> Array:
+        """z = (x + y) / 2√w, for every variable."""
+        return (self.x + self.y)[: self.variables.size] / (2 * self.variables.root_weights)
+
+    @cached_property
+    def forces(self) -> Array:
+        """F = √w (x − y) / 2, for every variable."""
+        return (self.x - self.y)[: self.variables.size] * self.variables.root_weights / 2
+
+    @property
+    def displacement(self) -> Array:
+        return self.values[: self.variables.n_nodal].reshape(-1, 3)
+
+    @property
+    def nodal_forces(self) -> Array:
+        return self.forces[: self.variables.n_nodal].reshape(-1, 3)
+
+    @property
+    def traction(self) -> Array:
+        return self.nodal_forces / self.problem.nodes.areas[:, None]
+
+    @cached_property
+    def domain_strain(self) -> Array:
+        """(n_domains, 6) mean total strain."""
+        return six(self.problem.nodes.mean_gradients(self.displacement))
+
+    @cached_property
+    def domain_stress(self) -> Array:
+        """(n_domains, 6) mean stress."""
+        plastic = self.problem.cells.mean_plastic_strain(self.values[self.variables.n_nodal :])
+        return np.einsum(
+            "dij,dj->di", self.problem.domain_stiffnesses, (self.domain_strain - plastic) * MANDEL**2
+        )
+
+    @cached_property
+    def stress(self) -> Array:
+        """(6,) the volume average."""
+        return np.average(self.domain_stress, axis=0, weights=self.problem.nodes.tessellation.domain_volumes)
+
+    @cached_property
+    def strain(self) -> Array:
+        """(6,) from the outer surface or the periodic cell's own strain, so that cracks count."""
+        if self._cell_strain is not None:
+            return self._cell_strain
+        nodes = self.problem.nodes
+        flux = self._outer_displacement.T @ nodes.area_vectors[nodes.outer]
+        return six(flux) / nodes.tessellation.domain_volumes.sum()
+
+    @property
+    def elastic_energy(self) -> float:
+        """Stored in the domains."""
+        return float(self.forces @ self.values) / 2
+
+    def work_since(self, before: "Equilibrium") -> float:
+        """The external work, by the trapezoidal rule."""
+        nodes = self.problem.nodes
+        if self._cell_strain is not None:
+            density = ((self.stress + before.stress) * MANDEL**2) @ (self.strain - before.strain) / 2
+            return float(density * nodes.tessellation.size.prod())
+        force = self.nodal_forces[nodes.outer] + before.nodal_forces[nodes.outer]
+        return float((force * (self.displacement[nodes.outer] - before.displacement[nodes.outer])).sum() / 2)

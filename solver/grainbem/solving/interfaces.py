@@ -1,0 +1,112 @@
+"""The faces between domains: bonded, or under a law."""
+
+from collections import Counter
+
+import numpy as np
+from scipy import sparse
+
+from grainbem.arrays import Array
+from grainbem.elements.robin import Variables
+from grainbem.solving.condition import Condition, Increment
+from grainbem.solving.interface_law import InterfaceLaw
+from grainbem.solving.periodicity import MacroStrain
+from grainbem.threads import kernel
+
+
+def half_stiffness(variables: Variables) -> Array:
+    """κ = k / 2 for every pair of nodes."""
+    first = variables.nodes.pairs[:, 0]
+    return variables.root_weights[3 * first] ** 2 / variables.nodes.areas[first] / 2
+
+
+class Interfaces(Condition):
+    """With s = A / √w, the traction t on the first domain solves t + κ δ = p = (y² − y¹) / 2s.
+
+    Then x¹ = y¹ + 2 s t and x² = y² − 2 s t. A pair that no law claims is bonded: t = p.
+    """
+
+    def __init__(self, variables: Variables, laws: list[InterfaceLaw], macro: MacroStrain | None) -> None:
+        self.nodes = variables.nodes
+        self.laws, self.macro = laws, macro
+        first = self.nodes.pairs[:, 0]
+        self._scale = 2 * self.nodes.areas[first] / variables.root_weights[3 * first]
+
+    def bonded_traction(self, y: Array) -> Array:
+        """p, (n_pairs, 3)."""
+        p = np.empty((len(self._scale), 3))
+        _gather(self.nodes.pairs, self._scale, y, p)
+        if self.macro:
+            self.macro.push(y, p)
+        return p
+
+    def _apply(self, t: Array, y: Array, x: Array) -> None:
+        if self.macro:
+            self.macro.balance(y, t, x)
+        _scatter(self.nodes.pairs, self._scale, t, y, x)
+
+    def begin(self, increment: Increment) -> None:
+        if self.macro:
+            self.macro.begin(increment.levels)
+        for law in self.laws:
+            law.begin(increment)
+
+    def reflect(self, y: Array, x: Array) -> None:
+        p = self.bonded_traction(y)
+        t = p.copy()
+        for law in self.laws:
+            law.traction(p, t)
+        self._apply(t, y, x)
+
+    def reflect_intact(self, y: Array, x: Array) -> None:
+        self._apply(self.bonded_traction(y), y, x)
+
+    def constraints(self, size: int) -> sparse.csr_array:
+        pairs = self.nodes.pairs
+        columns = (3 * pairs[:, None, :] + np.arange(3)[:, None]).ravel()
+        values = np.tile([-(0.5**0.5), 0.5**0.5], 3 * len(pairs))
+        rows = sparse.csr_array((values, columns, 2 * np.arange(3 * len(pairs) + 1)), (3 * len(pairs), size))
+        return rows + self.macro.jump_columns(len(pairs), size) if self.macro else rows
+
+    def commit(self, y: Array) -> None:
+        p = self.bonded_traction(y)
+        for law in self.laws:
+            law.commit(p)
+
+    def totals(self) -> dict[str, float]:
+        totals: Counter[str] = Counter()
+        for law in self.laws:
+            totals.update(law.totals())
+        return dict(totals)
+
+    def fields(self) -> dict[str, Array]:
+        """The laws' fields on every node, zero where no law has them."""
+        fields = {name: np.zeros(len(self.nodes)) for name in ("damage", "opening", "sliding")}
+        for law in self.laws:
+            for name, values in law.fields().items():
+                fields.setdefault(name, np.zeros(len(self.nodes)))[self.nodes.pairs[law.pairs]] = values[
+                    :, None
+                ]
+        return fields
+
+    def state(self) -> dict[str, Array]:
+        return {name: values for law in self.laws for name, values in law.state().items()}
+
+    def restore(self, state: dict[str, Array]) -> None:
+        for law in self.laws:
+            law.restore(state)
+
+
+@kernel
+def _gather(pairs: Array, scale: Array, y: Array, p: Array) -> None:
+    for i in range(len(pairs)):
+        for axis in range(3):
+            p[i, axis] = (y[3 * pairs[i, 1] + axis] - y[3 * pairs[i, 0] + axis]) / scale[i]
+
+
+@kernel
+def _scatter(pairs: Array, scale: Array, t: Array, y: Array, x: Array) -> None:
+    for i in range(len(pairs)):
+        for axis in range(3):
+            first, second = 3 * pairs[i, 0] + axis, 3 * pairs[i, 1] + axis
+            x[first] = y[first] + scale[i] * t[i, axis]
+            x[second] = y[second] - scale[i] * t[i, axis]

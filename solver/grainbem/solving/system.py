@@ -1,0 +1,115 @@
+"""A problem as a fixed point: x = reflect(sweep(x))."""
+
+import os
+from collections import Counter
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.elements.robin import Variables
+from grainbem.geometry.tessellation import OUTSIDE, FaceKind
+from grainbem.materials.tensors import mandel_stiffness
+from grainbem.solving.cohesive import Cohesive
+from grainbem.solving.condition import Condition, Increment
+from grainbem.solving.interface_law import InterfaceLaw
+from grainbem.solving.interfaces import Interfaces, half_stiffness
+from grainbem.solving.periodicity import MacroStrain
+from grainbem.solving.problem import BONDED, Problem
+from grainbem.solving.walls import Walls
+
+
+def robin_stiffness(problem: Problem) -> Array:
+    """k for every node, equal on the two sides of a face."""
+    nodes, tessellation = problem.nodes, problem.aggregate.tessellation
+    crystals = mandel_stiffness(np.array([material.stiffness for material in problem.materials]))
+    shear = (np.trace(crystals, axis1=1, axis2=2) - crystals[:, :3, :3].sum(axis=(1, 2)) / 3) / 10
+    sides = tessellation.face_domains
+    sides = np.where(sides == OUTSIDE, sides[:, :1], sides)
+    face_shear = np.sqrt(shear[problem.domain_phases[sides]].prod(axis=1))
+    c, p = float(os.environ.get("KC", 3)), float(os.environ.get("KP", 0.5))
+    h = problem.mesh.element_size
+    length = h ** (1 - p) * (2 * np.sqrt(nodes.areas)) ** p
+    # Below κ = 3 times the softening slope, a pair's local problem comes near to losing its uniqueness.
+    least = np.array([6 * law.softening for law in problem.laws] + [0.0])[problem.face_law]
+    return np.maximum(c * face_shear[nodes.face] / length, least[nodes.face])
+
+
+class System:
+    """The variables of a problem, and the conditions that act on them.
+
+    Vectors hold the Robin variables, and then any unknown components of a periodic cell's strain.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        nodes, cells = problem.nodes, problem.cells
+        weights = np.concatenate([(robin_stiffness(problem) * nodes.areas).repeat(3), cells.weights])
+        self.variables = variables = Variables(nodes, cells.start, np.sqrt(weights))
+        kappa = half_stiffness(variables)
+        periodic = problem.aggregate.tessellation.periodic
+        self.macro = MacroStrain(variables, problem.patterns, kappa) if periodic else None
+        self.size = self.macro.entries.stop if self.macro else variables.size
+        self.interfaces = Interfaces(variables, _laws(problem, kappa), self.macro)
+        self.inside = cells.conditions(variables)
+        self.walls = Walls(variables, problem.patterns)
+        self.conditions: list[Condition] = [self.walls, self.interfaces, *self.inside]
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.interfaces.laws or self.inside)
+
+    def begin(self, increment: Increment) -> None:
+        for condition in self.conditions:
+            condition.begin(increment)
+
+    def reflect(self, y: Array) -> Array:
+        x = np.empty_like(y)
+        for condition in self.conditions:
+            condition.reflect(y, x)
+        return x
+
+    def reflect_intact(self, y: Array) -> Array:
+        x = np.empty_like(y)
+        for condition in self.conditions:
+            condition.reflect_intact(y, x)
+        return x
+
+    def sources(self, levels: Array) -> Array:
+        """b (cases, size) of the intact body's x = reflect_intact(sweep(x)) + b, for ``levels`` (cases, n_channels).
+
+        The system is left at zero load, where ``reflect_intact`` is linear.
+        """
+        sources = []
+        for case in [*levels, 0 * levels[0]]:
+            self.begin(Increment(case))
+            sources.append(self.reflect_intact(np.zeros(self.size)))
+        return np.array(sources[:-1])
+
+    def commit(self, y: Array) -> None:
+        for condition in self.conditions:
+            condition.commit(y)
+
+    def totals(self) -> Counter[str]:
+        totals: Counter[str] = Counter()
+        for condition in self.conditions:
+            totals.update(condition.totals())
+        return totals
+
+    def state(self) -> dict[str, Array]:
+        return {name: values for condition in self.conditions for name, values in condition.state().items()}
+
+    def restore(self, state: dict[str, Array]) -> None:
+        for condition in self.conditions:
+            condition.restore(state)
+
+
+def _laws(problem: Problem, kappa: Array) -> list[InterfaceLaw]:
+    nodes = problem.nodes
+    pairs = np.flatnonzero(problem.face_law[nodes.face[nodes.pairs[:, 0]]] != BONDED)
+    if not len(pairs):
+        return []
+    first = nodes.pairs[pairs, 0]
+    face = nodes.face[first]
+    constants = np.array([law.row() for law in problem.laws])[problem.face_law[face]]
+    cleavage = problem.aggregate.tessellation.face_kind[face] == FaceKind.CLEAVAGE
+    return [Cohesive(pairs, constants, nodes.normals[first], kappa[pairs], nodes.areas[first], cleavage)]
