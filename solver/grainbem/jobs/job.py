@@ -92,7 +92,19 @@ def prepare(case: Case, progress: Progress) -> Job:
     for note in material_notes(case):
         progress.note(note)
     case = with_slip_defaults(case, materials)
-    phase_slips(case, materials)
+    slips = phase_slips(case, materials)
+    make_cells = None
+    volumes: list[VolumeMaker] = []
+    if any(slips):
+        from grainbem.jobs.plasticity import plastic_cells
+        from grainbem.results.cells import cell_volume
+
+        make_cells = plastic_cells(case, slips)
+        volumes.append(cell_volume)
+    if case.output.interior:
+        from grainbem.results.interior import interior_volume
+
+        volumes.append(interior_volume())
 
     aggregate, mesh = meshed_aggregate(case, progress)
     tessellation = aggregate.tessellation
@@ -100,9 +112,9 @@ def prepare(case: Case, progress: Progress) -> Job:
     modulus = float(np.mean([1 / np.linalg.inv(material.stiffness).diagonal()[:3] for material in materials]))
     schedule = load_schedule(load, patterns, tessellation, modulus)
     laws, face_law = boundary_laws(case, aggregate)
-    system = System(Problem(aggregate, mesh, materials, laws, face_law, patterns))
+    system = System(Problem(aggregate, mesh, materials, laws, face_law, patterns, make_cells))
     _check_balance(system, schedule)
-    return Job(case, system, schedule, load_gauge(load, patterns, tessellation), [])
+    return Job(case, system, schedule, load_gauge(load, patterns, tessellation), volumes)
 
 
 def _check_balance(system: System, schedule: Schedule) -> None:

@@ -104,6 +104,10 @@ def _solve_into(
         sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
         progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)
         _write_steps(writer, job, progress, cache, state)
+        if "stiffness" in job.findings:
+            from grainbem.pictures.homogenization import draw_young_modulus
+
+            draw_young_modulus(job.findings["stiffness"], writer.folder / "young_modulus.png")
         writer.write_summary(status="finished", **job.findings)
     except BaseException as error:
         cancelled = isinstance(error, Cancelled | KeyboardInterrupt)

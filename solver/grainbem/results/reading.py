@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
@@ -90,6 +91,22 @@ class Result:
 
         points, triangles, arrays = read_surface(self._file("surface", step))
         return {"points": points, "triangles": triangles, **arrays}
+
+    def probe(self, points: ArrayLike, step: int = -1) -> Columns:
+        """``grain``, ``displacement`` and ``stress`` at ``points`` (n, 3) inside elastic grains."""
+        from grainbem.results.probing import probe
+
+        return probe(self, points, step)
+
+
+def step_state(result: Result, step: int) -> dict[str, Array]:
+    """A step's state file, with the mesh from the last step that changed it."""
+    state = read_arrays(result._file("state", step))
+    for earlier in reversed(range(step % (result.steps + 1))):
+        if "points" in state:
+            break
+        state = read_arrays(result._file("state", earlier)) | state
+    return state
 
 
 def open_result(folder: str | PathLike[str]) -> Result:

@@ -12,6 +12,7 @@ from grainbem.arrays import Array
 from grainbem.elements.nodes import Nodes
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.results import folder as names
+from grainbem.results.domains import domain_arrays
 from grainbem.results.folder import replacing, step_file, write_json, write_text
 from grainbem.results.grains import as_table, grain_columns, grain_means
 from grainbem.results.history import tensor_columns
@@ -91,6 +92,7 @@ class ResultWriter:
 
     def write_step(self, step: Step, row: dict[str, float], volume: Volume | None) -> None:
         now, problem = step.equilibrium, step.equilibrium.problem
+        remeshed = not (self._surfaces and self._surfaces.nodes is problem.nodes)
         surfaces, tessellation = (
             self._surfaces_of(problem.aggregate, problem.nodes),
             problem.nodes.tessellation,
@@ -109,7 +111,8 @@ class ResultWriter:
                 write_mesh(partial, volume.points, volume.tetrahedra, volume.point_arrays, volume.cell_arrays)
         table = as_table(columns)
         nodal = {"displacement": now.displacement, "traction": now.traction.astype(np.float32)}
-        _save(self.folder / step_file("state", step.number), {"grains": table, **nodal})
+        mesh = domain_arrays(problem) if remeshed else {}
+        _save(self.folder / step_file("state", step.number), {"grains": table, **nodal, **mesh})
 
         history = [*(self._history or [_line(row)]), _line(row.values())]
         write_text(self.folder / names.HISTORY, "".join(history))
