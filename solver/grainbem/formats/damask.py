@@ -1,6 +1,7 @@
-"""The list of materials in DAMASK's ``material.yaml``: each grain's phase and orientation."""
+"""DAMASK's ``material.yaml``: reading each grain's phase and orientation, and writing the whole file."""
 
 from collections.abc import Callable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,18 @@ import numpy as np
 import yaml
 
 from grainbem.errors import InputError, suggest
+from grainbem.formats.damask_phase import SLIP_KEYS
 from grainbem.formats.descriptors import matrices
 from grainbem.formats.grains import GrainList
 from grainbem.formats.yaml_file import read_yaml
 from grainbem.geometry.aggregate import Aggregate
+from grainbem.materials.material import Material
 from grainbem.materials.orientation import quaternion_from_matrix
+from grainbem.materials.slip_families import FAMILIES
+from grainbem.materials.slip_interactions import interaction_kinds, interaction_matrix
+from grainbem.materials.slip_systems import slip_systems
+
+_LATTICES = {"fcc": "cF", "bcc": "cI", "hcp": "hP"}
 
 
 def read_materials(path: Path, note: Callable[[str], None]) -> GrainList:
@@ -63,3 +71,39 @@ def materials_text(aggregate: Aggregate, phases: dict[str, dict[str, Any]]) -> s
     }
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     return yaml.dump(data, Dumper=dumper, sort_keys=False, default_flow_style=None, width=200)
+
+
+def phase_entry(material: Material, lattice: str | None = None) -> dict[str, Any]:
+    """The lattice and the elastic constants, in Pa. Empty for a symmetry that DAMASK lacks."""
+    if material.symmetry not in ("isotropic", "cubic", "hexagonal"):
+        return {}
+    lattice = lattice or material.lattice or ("hcp" if material.symmetry == "hexagonal" else "fcc")
+    entry: dict[str, Any] = {"lattice": _LATTICES[lattice]}
+    pairs = [(1, 1), (1, 2), (4, 4)]
+    if lattice == "hcp":
+        entry["c/a"] = material.c_over_a or (8 / 3) ** 0.5
+        pairs += [(1, 3), (3, 3)]
+    constants = {f"C_{i}{j}": float(material.stiffness[i - 1, j - 1]) * 1e6 for i, j in pairs}
+    return entry | {"mechanical": {"output": ["F", "P"], "elastic": {"type": "Hooke", **constants}}}
+
+
+def slip_entry(lattice: str, families: list[str], constants: dict[str, list[float]]) -> dict[str, Any]:
+    """A ``plastic`` table, from a case's phenopowerlaw. A family that does not slip holds another's values."""
+    known = list(FAMILIES[lattice])
+    listed = known[: max(map(known.index, families)) + 1]
+    counts = [len(slip_systems(lattice, [name], None)) if name in families else 0 for name in listed]
+    entry: dict[str, Any] = {"type": "phenopowerlaw", "N_sl": counts}
+    for key, spelling in SLIP_KEYS.items():
+        values = list(constants[key])
+        if key != "interaction":
+            unit = 1e6 if key in ("tau0", "tau_s", "h0") else 1.0
+            by_family = dict(zip(families, cycle(values)))
+            values = [unit * by_family.get(name, values[0]) for name in listed]
+        else:
+            systems = slip_systems(lattice, listed, None)
+            active = slip_systems(lattice, families, None)
+            by_kind = np.zeros(interaction_kinds(systems).max())
+            by_kind[interaction_kinds(active) - 1] = interaction_matrix(active, values)
+            values = by_kind.tolist()
+        entry[spelling] = values
+    return entry

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from grainbem.arrays import Array, freeze, owners, starts, sum_by
-from grainbem.threads import kernel
+from grainbem.threads import kernel, thread_map
+
+_BATCH = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +125,16 @@ def _extent(loops: Array, labels: Array, used: int, plane: Array) -> tuple[float
 
 
 @kernel
+def _gap(x: float, index: int, bins: int, length: float) -> float:
+    """The distance along one axis from x, brought into the box, to a bin."""
+    width = length / bins
+    return max(abs(min(max(x, 0.0), length) - (index + 0.5) * width) - width / 2, 0.0)
+
+
+@kernel
 def _cells(
+    first: int,
+    last: int,
     seeds: Array,
     weights: Array,
     heaviest: float,
@@ -133,6 +144,7 @@ def _cells(
     home: Array,
     bin_start: Array,
     bin_seed: Array,
+    bin_weight: Array,
     loops: Array,
     labels: Array,
     planes: Array,
@@ -141,11 +153,11 @@ def _cells(
     corners: Array,
     faces: Array,
 ) -> tuple[int, int]:
-    """Write all cells to ``corners`` and ``faces``, and return how many of each; −1 if there is no room."""
+    """Write cells to ``corners`` and ``faces``, and return how many of each; −1 if there is no room."""
     diagonal = math.sqrt(size[0] ** 2 + size[1] ** 2 + size[2] ** 2)
     slack = 1e-14 * diagonal
     n_corners = n_faces = 0
-    for cell in range(len(seeds)):
+    for cell in range(first, last):
         used, radius = np.int64(0), diagonal
         for wall in range(6):
             axis, sign = wall // 2, 2 * (wall % 2) - 1
@@ -172,10 +184,18 @@ def _cells(
             for a in range(window[2, 0], window[3, 0] + 1):
                 for b in range(window[2, 1], window[3, 1] + 1):
                     seen = window[0, 0] <= a <= window[1, 0] and window[0, 1] <= b <= window[1, 1]
+                    row = (a % bins[0] * bins[1] + b % bins[1]) * bins[2]
+                    aside = (
+                        _gap(seeds[cell, 0], a, bins[0], size[0]) ** 2
+                        + _gap(seeds[cell, 1], b, bins[1], size[1]) ** 2
+                    )
                     for c in range(window[2, 2], window[3, 2] + 1):
                         if seen and window[0, 2] <= c <= window[1, 2]:
                             continue
-                        at = (a % bins[0] * bins[1] + b % bins[1]) * bins[2] + c % bins[2]
+                        at = row + (c + bins[2] if c < 0 else c - bins[2] if c >= bins[2] else c)
+                        gap = math.sqrt(aside + _gap(seeds[cell, 2], c, bins[2], size[2]) ** 2)
+                        if max(gap - radius, 0.0) ** 2 > radius**2 + bin_weight[at] - weights[cell]:
+                            continue
                         image = (a // bins[0], b // bins[1], c // bins[2])
                         for slot in range(bin_start[at], bin_start[at + 1]):
                             other, square = bin_seed[slot], 0.0
@@ -236,15 +256,21 @@ def laguerre_polygons(seeds: Array, weights: Array, size: Array, periodic: bool)
     home = np.clip(np.floor(seeds / size * bins), 0, bins - 1).astype(np.int64)
     address = np.ravel_multi_index(tuple(home.T), tuple(bins))
     grid = bins, home, starts(np.bincount(address, minlength=bins.prod())), np.argsort(address, kind="stable")
-    room, n_corners = 64, -1
-    while n_corners < 0:
-        corners = np.empty((100 * len(seeds) + room**2, 3))
-        faces = np.empty((len(corners) // 3, 6), dtype=np.int64)
-        slots = np.empty((room, room, 3)), np.empty((room, 5), dtype=np.int64), np.empty((room, 4))
-        scratch = np.empty((2 * room, 3)), np.empty((4, 3), dtype=np.int64)
-        n_corners, n_faces = _cells(
-            seeds, weights, weights.max(), size, bool(periodic), *grid, *slots, *scratch, corners, faces
-        )
-        room *= 2
-    faces = faces[:n_faces]
-    return Polygons(corners[:n_corners], starts(faces[:, 0]), faces[:, 5], faces[:, 1], faces[:, 2:5])
+    bin_weight = np.full(bins.prod(), -np.inf)
+    np.maximum.at(bin_weight, address, weights)
+    diagram = seeds, weights, weights.max(), size, bool(periodic), *grid, bin_weight
+
+    def clip(first: int) -> tuple[Array, Array]:
+        last, room, n_corners = min(first + _BATCH, len(seeds)), 64, -1
+        while n_corners < 0:
+            corners = np.empty((2 * room * (last - first) + room**2, 3))
+            faces = np.empty((len(corners) // 3, 6), dtype=np.int64)
+            slots = np.empty((room, room, 3)), np.empty((room, 5), dtype=np.int64), np.empty((room, 4))
+            scratch = np.empty((2 * room, 3)), np.empty((4, 3), dtype=np.int64)
+            n_corners, n_faces = _cells(first, last, *diagram, *slots, *scratch, corners, faces)
+            room *= 2
+        return corners[:n_corners], faces[:n_faces]
+
+    batches = thread_map(clip, range(0, len(seeds), _BATCH)) if len(seeds) > _BATCH else [clip(0)]
+    corners, faces = (np.concatenate(parts) for parts in zip(*batches, strict=True))
+    return Polygons(corners, starts(faces[:, 0]), faces[:, 5], faces[:, 1], faces[:, 2:5])

@@ -17,6 +17,8 @@ Periodicity = Literal[False, "whole", "cut"]
 # Corners closer than this share of a grain are one. A lattice whose seeds were rounded has details
 # at the scale of the rounding, so these are tried in turn until one lies clear of that scale.
 _TOLERANCES = (1e-5, 1e-7, 1e-9, 1e-4, 1e-3, 1e-10, 1e-11)
+# Where a wall of a cut cell all but coincides with grain boundaries, the walls move by part of a grain.
+_ORIGINS = list(np.array([[0, 0, 0], [0.113, 0.171, 0.067], [0.211, 0.079, 0.293], [0.047, 0.317, 0.157]]))
 
 
 def voronoi(
@@ -39,20 +41,29 @@ def voronoi(
     weights = np.zeros(len(points)) if radii is None else np.asarray(radii, dtype=float) ** 2
 
     kept, polygons = _occupied(points, weights, box, bool(periodic))
-    if periodic == "cut":
-        loose = _cut_cell(polygons, points[kept], weights[kept], box)
-    else:
-        loose = _loose_faces(polygons, box, bool(periodic))
     scale = min(mean_spacing(box, len(kept)), box.min())
-    for tolerance in _TOLERANCES:
-        t = weld(loose, tolerance * scale)
-        if is_sound(t):
-            exact = np.array([np.zeros(3), np.broadcast_to(size, 3)], dtype=float)
-            return replace(t, vertices=t.vertices * stretch, face_apex=t.face_apex * stretch, box=exact), kept
+    for origin in _ORIGINS if periodic == "cut" else _ORIGINS[:1]:
+        if periodic == "cut":
+            loose = _cut_cell((points[kept] - origin * scale) % box, weights[kept], box)
+        else:
+            loose = _loose_faces(polygons, box, bool(periodic))
+        t = next(filter(is_sound, (weld(loose, tolerance * scale) for tolerance in _TOLERANCES)), None)
+        if t and not (periodic == "cut" and _has_wafer(t, scale) and origin is not _ORIGINS[-1]):
+            low = origin * scale * stretch
+            bounds = low + np.array([np.zeros(3), np.broadcast_to(size, 3)])
+            return replace(
+                t, vertices=t.vertices * stretch + low, face_apex=t.face_apex * stretch + low, box=bounds
+            ), kept
     raise InputError(
         "these seeds give grains too thin to close. Move apart the seeds that nearly coincide, "
         "or give their coordinates with more digits."
     )
+
+
+def _has_wafer(t: Tessellation, scale: float) -> bool:
+    """Whether some domain is broad, and yet has next to no thickness."""
+    areas = np.bincount(t.face_domains.ravel(), np.linalg.norm(t.face_area_vectors, axis=1).repeat(2))
+    return bool(((t.domain_volumes < 2e-4 * scale * areas) & (areas > 0.01 * scale**2)).any())
 
 
 def _occupied(seeds: Array, weights: Array, size: Array, periodic: bool) -> tuple[Array, Polygons]:
@@ -93,8 +104,9 @@ def _loose_faces(polygons: Polygons, size: Array, periodic: bool) -> Tessellatio
     return _faces(p, (p.neighbour < 0) | (p.neighbour > p.cell) | own_image_ahead, size, periodic)
 
 
-def _cut_cell(whole: Polygons, seeds: Array, weights: Array, size: Array) -> Tessellation:
-    """The box, filled by the parts of the ``whole`` cells and of their images that lie in it."""
+def _cut_cell(seeds: Array, weights: Array, size: Array) -> Tessellation:
+    """The box, filled by the parts of the whole cells and of their images that lie in it."""
+    whole = laguerre_polygons(seeds, weights, size, True)
     first = whole.start[np.searchsorted(whole.cell, np.arange(len(seeds)))]
     low, high = (reduce.reduceat(whole.corners, first) / size for reduce in (np.minimum, np.maximum))
     shifts = np.indices((3, 3, 3)).reshape(3, -1).T - 1

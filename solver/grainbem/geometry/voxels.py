@@ -17,7 +17,7 @@ def voxelise(tessellation: Tessellation, cells: tuple[int, ...]) -> Array:
     """
     t, shape = tessellation, np.array(cells)
     fans = np.stack([t.face_apex[t.corner_face], t.corners, t.corners[t.next_corner]], axis=1)
-    fans = (fans - t.box[0]) / t.size * shape - 0.5 - _ASIDE
+    fans = (fans - (0 if t.periodic else t.box[0])) / t.size * shape - 0.5 - _ASIDE
     low = np.ceil(fans[:, :, :2].min(axis=1)).astype(np.int64)
     spans = np.ceil(fans[:, :, :2].max(axis=1)).astype(np.int64) - low
     rays = spans.prod(axis=1)

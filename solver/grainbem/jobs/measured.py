@@ -62,7 +62,7 @@ def from_grid(path: Path, settings: Microstructure, progress: Progress) -> Grain
 
 
 def from_features(path: Path, settings: Microstructure, progress: Progress) -> Grains:
-    """One grain for each feature, with its share of the volume, as near as can be to its centroid."""
+    """One grain for each feature, with its volume and nearly its centroid."""
     rows, table = read_features(path, progress.note, settings.scale or 1, settings.angle_unit)
     assert rows.positions is not None
     centroids, volumes = rows.positions, rows.volumes
@@ -91,7 +91,8 @@ def from_features(path: Path, settings: Microstructure, progress: Progress) -> G
     error = np.abs(diagram.volumes * filled / volumes - 1).max()
     offsets = np.linalg.norm(diagram.offsets(centroids), axis=1) / np.cbrt(6 / np.pi * diagram.volumes)
     progress.note(
-        f"{path.name}: {len(centroids)} Laguerre grains are fitted. Volumes match within {100 * error:.2f} %, "
+        f"{path.name}: {len(centroids)} Laguerre grains are fitted. "
+        f"Volumes match within {100 * error:.2f} %, "
         f"and centroids within {100 * np.sqrt(np.mean(offsets**2)):.1f} % of a diameter (rms)."
     )
     return grown(rows, size, settings, progress)
