@@ -1,0 +1,85 @@
+"""Stress against strain, of the aggregate and of single grains."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grainbem_client import ResultFolder
+from grainbem_gui.model.grains import followed
+
+_UNITS = {"time": "s", "displacement": "µm", "area": "µm²", "energy": "pJ", "work": "pJ"}
+PLOTS = {
+    "Stress against strain": None,
+    "Stress against time": ("time", None),
+    "Damaged area": (None, "damaged_area"),
+    "Dissipated energy": (None, "dissipated_energy"),
+}
+"""The columns of each plot. None stands for the result's own choice."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A point a step, in the units of the titles."""
+
+    steps: NDArray[Any]
+    x: NDArray[Any]
+    y: NDArray[Any]
+    titles: tuple[str, str]
+
+
+def has_curve(result: ResultFolder) -> bool:
+    """The steps of a homogenisation are separate load cases, which no curve should join."""
+    return "stiffness" not in result.summary
+
+
+def columns(result: ResultFolder, plot: str | None = None) -> tuple[str, str]:
+    own = result.summary.get("curve") or ("eps_zz", "sig_zz")
+    x, y = PLOTS.get(plot or "") or (None, None)
+    return x or own[0], y or own[1]
+
+
+def curve(table: dict[str, NDArray[Any]], names: tuple[str, str]) -> Curve | None:
+    """From two columns of a history, if it has them."""
+    if not all(name in table for name in names):
+        return None
+    x, y = (table[name] * (100 if name.startswith("eps_") else 1) for name in names)
+    return Curve(np.asarray(table["step"]), x, y, (_title(names[0]), _title(names[1])))
+
+
+class GrainCurves:
+    """The volume average over chosen grains and their pieces. It reads each step once."""
+
+    def __init__(self) -> None:
+        self._subject: object = None
+        self._points: list[Any] = []
+
+    def of(
+        self, result: ResultFolder, chosen: tuple[int, ...], newest: int, family: dict[int, int]
+    ) -> Curve | None:
+        names = columns(result)
+        if self._subject != (result, chosen, newest):
+            self._subject, self._points = (result, chosen, newest), []
+        for step in result.steps[len(self._points) :]:
+            table = result.grains(step)
+            rows = np.isin(table["id"], list(followed(chosen, newest, table["id"].tolist(), family)))
+            if not rows.any():
+                return None
+            volumes = table["volume"][rows]
+            self._points.append(
+                [
+                    table[n][rows] @ volumes / volumes.sum() if n in table else result.history[n][step]
+                    for n in names
+                ]
+            )
+        return curve({"step": np.array(result.steps), **dict(zip(names, np.transpose(self._points)))}, names)
+
+
+def _title(column: str) -> str:
+    if column[:4] in ("eps_", "sig_"):
+        return f"Strain {column[4:]} (%)" if column[0] == "e" else f"Stress {column[4:]} (MPa)"
+    unit = _UNITS.get(column.rpartition("_")[2])
+    return column.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")

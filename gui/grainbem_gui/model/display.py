@@ -1,0 +1,91 @@
+"""What the user has chosen to look at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from grainbem_client import ResultFolder
+from grainbem_gui.model.loads import Place
+from grainbem_gui.model.quantities import CRACKS, QUANTITIES, SET_UP, quantity
+
+MODES = {"grains": "Grains", "cracks": "Cracks only", "slice": "Slice", "planes": "Most active slip planes"}
+
+
+@dataclass(frozen=True)
+class Display:
+    """None of this is part of the case.
+
+    solved : whether the result is shown, and not the preview
+    field, preview_field : keys of ``quantities``
+    warp : the deformation scale; low, high : the colour range. None leaves each to the scene
+    picked : grains' ids; newest : the highest id when they were picked, past which their pieces count too
+    only : "alone" or "neighbours", to show just the picked grains, or those and their neighbours
+    planes : "cleavage" or "slip", to draw those planes in the picked grains
+    loads : whether loads are drawn, and clicks choose a ``place``: a wall, or with ``by_face`` single faces
+    """
+
+    solved: bool = False
+    step: int = 0
+    mode: str = "grains"
+    field: str = "von_mises"
+    preview_field: str = "orientation"
+    warp: float | None = None
+    low: float | None = None
+    high: float | None = None
+    explode: float = 0.0
+    mesh: bool = False
+    slice_axis: str = "x"
+    slice_at: float = 0.5
+    crack_level: float = 0.5
+    picked: tuple[int, ...] = ()
+    newest: int = 0
+    hidden: frozenset[int] = frozenset()
+    only: str | None = None
+    planes: str | None = None
+    loads: bool = False
+    by_face: bool = False
+    place: Place | None = None
+
+    @property
+    def shown_field(self) -> str:
+        return self.field if self.solved else self.preview_field
+
+    @property
+    def shown_mode(self) -> str:
+        return self.mode if self.solved else "grains"
+
+
+def slip_systems(result: ResultFolder) -> int:
+    """The most that a phase has."""
+    return max(
+        (len(phase.get("slip_normals") or ()) for phase in result.summary.get("phases", ())), default=0
+    )
+
+
+def has_cracks(result: ResultFolder) -> bool:
+    return "damaged_area" in result.history and bool(result.history["damaged_area"].any())
+
+
+def modes(result: ResultFolder) -> list[str]:
+    offered = {"cracks": has_cracks(result), "planes": bool(slip_systems(result))}
+    return [mode for mode in MODES if offered.get(mode, True)]
+
+
+def fields(result: ResultFolder | None, mode: str) -> list[str]:
+    """The keys of the fields that a result has, and that ``mode`` can show."""
+    if result is None:
+        return list(SET_UP)
+    if mode == "planes":
+        return ["slip"]
+    systems = slip_systems(result)
+    keys = [*QUANTITIES, *(f"slip_{number}" for number in range(1, systems + 1))]
+    homes = {"grain": True, "face": mode != "slice", "volume": bool(systems) and mode != "cracks"}
+    return [key for key in keys if homes[quantity(key).home] and (key not in CRACKS or has_cracks(result))]
+
+
+def usual_field(result: ResultFolder, mode: str) -> str:
+    """The field that tells most in ``mode``."""
+    if mode == "cracks":
+        cleaves = any(phase.get("cleavage_normals") for phase in result.summary.get("phases", ()))
+        return "kind" if cleaves else "damage"
+    return "slip" if slip_systems(result) else "von_mises"

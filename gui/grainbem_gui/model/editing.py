@@ -1,0 +1,159 @@
+"""What follows from changing one key: rival keys go, and keys that are now needed get a starting value."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from grainbem_client.edits import get_value, set_value
+from grainbem_gui.model.catalog import Catalog
+from grainbem_gui.model.document import FIRST_CASE, Case
+from grainbem_gui.model.forms import TEXTURE_KEYS, tables
+
+_GENERATED = "grains hardcore size_spread relaxation columnar astm grain_size"
+_RIVALS = {
+    "microstructure.grains": "seeds file radii scale",
+    "microstructure.seeds": f"file {_GENERATED}",
+    "microstructure.file": f"seeds radii size aspect {_GENERATED}",
+    "microstructure.size": "astm grain_size",
+    "microstructure.astm": "size grain_size",
+    "microstructure.grain_size": "size astm",
+    "microstructure.orientations": "texture",
+    "microstructure.texture.#.name": "orientation",
+    "microstructure.texture.#.orientation": "name",
+    "phase.#.cleavage.energy_ratio": "strength toughness",
+    "phase.#.cleavage.strength": "energy_ratio",
+    "phase.#.cleavage.toughness": "energy_ratio",
+    "grain_boundaries.override.#.phases": "grains",
+    "grain_boundaries.override.#.grains": "phases",
+    "load.strain": "displacement stress",
+    "load.displacement": "strain stress",
+    "load.stress": "strain displacement",
+}
+_OPPOSITES = {"strain": "stress", "stress": "strain", "displacement": "traction", "traction": "displacement"}
+_NEW_TABLES: dict[str, dict[str, Any]] = {
+    "phase.#": {"material": "Cu"},
+    "phase.#.plasticity": {"law": "voce"},
+    "phase.#.cleavage": {"energy_ratio": 0.25},
+    "microstructure.texture.#": {"type": "fibre", "direction": [1, 1, 1], "spread": 10},
+    "grain_boundaries": FIRST_CASE["grain_boundaries"],
+    "grain_boundaries.override.#": {"phases": [1, 1]},
+}
+_TEXTURE_STARTS: dict[str, Any] = {"fibre": ("direction", [1, 1, 1]), "component": ("name", "cube")}
+_CUBIC_TWINS = {"C22": "C11", "C33": "C11", "C13": "C12", "C23": "C12", "C55": "C44", "C66": "C44"}
+
+
+def edited(case: Case, key: str, value: Any, catalog: Catalog) -> Case:
+    """The case after the user has set ``key``. None clears it, and ``{}`` adds a table."""
+    pattern = re.sub(r"\.\d+(?=\.|$)", ".#", key)
+    table, _, name = key.rpartition(".")
+    if value == {}:
+        return _with_new_table(case, key, pattern, catalog)
+    before, case = case, set_value(case, key, value)
+    if value is not None:
+        case = _without(case, table, _RIVALS.get(pattern, "").split())
+    if pattern == "phase.#" and value is None:
+        return _without_phase(case, int(name))
+    if pattern in ("phase.#.material", "phase.#.file", "phase.#.symmetry"):
+        return _with_constants(case, table, name, get_value(before, f"{table}.material"), catalog)
+    if pattern == "phase.#.plasticity.law":
+        return _with_law(case, table, catalog)
+    if pattern == "microstructure.texture.#.type":
+        case = _without(case, table, set(" ".join(TEXTURE_KEYS.values()).split()) - {"spread"})
+        start = _TEXTURE_STARTS.get(value)
+        return set_value(case, f"{table}.{start[0]}", start[1]) if start else case
+    if pattern in ("microstructure.file", "microstructure.seeds") and not value:
+        sources = [get_value(case, f"{table}.{source}") for source in ("grains", "seeds", "file")]
+        return case if any(sources) else edited(case, f"{table}.grains", 20, catalog)
+    if key.startswith("load.") and table.rpartition(".")[2] in _OPPOSITES:
+        return _with_component(case, table, name, value)
+    return _pruned(case, table) if name.isdecimal() else case
+
+
+def _without(case: Case, table: str, names: Iterable[str]) -> Case:
+    for name in names:
+        case = set_value(case, f"{table}.{name}", None)
+    return case
+
+
+def _pruned(case: Case, key: str) -> Case:
+    return case if get_value(case, key) else set_value(case, key, None)
+
+
+def _with_new_table(case: Case, key: str, pattern: str, catalog: Catalog) -> Case:
+    case = set_value(case, key, _NEW_TABLES[pattern])
+    if pattern == "phase.#.plasticity":
+        return _with_law(case, key, catalog)
+    if pattern == "phase.#.cleavage" and not get_value(case, "grain_boundaries.strength"):
+        return set_value(case, key, dict(FIRST_CASE["grain_boundaries"]))
+    if pattern == "microstructure.texture.#":
+        return set_value(case, "microstructure.orientations", None)
+    return case
+
+
+def _without_phase(case: Case, number: int) -> Case:
+    """Tables that name the removed phase go too, and those that name a later one follow it."""
+    for key, name in (
+        ("grain", "phase"),
+        ("microstructure.texture", "phase"),
+        ("grain_boundaries.override", "phases"),
+    ):
+        for table in reversed(tables(case, key)):
+            named = get_value(case, f"{table}.{name}")
+            listed = named if isinstance(named, list) else [named]
+            if not all(isinstance(phase, int) for phase in listed):
+                continue
+            if number not in listed:
+                moved = [phase - (phase > number) for phase in listed]
+                case = set_value(case, f"{table}.{name}", moved if isinstance(named, list) else moved[0])
+            elif key == "grain" and get_value(case, f"{table}.orientation"):
+                case = set_value(case, f"{table}.{name}", None)
+            else:
+                case = set_value(case, table, None)
+        case = _pruned(case, key)
+    return set_value(case, "phase.1.fraction", None) if len(tables(case, "phase")) == 1 else case
+
+
+def _with_constants(case: Case, phase: str, changed: str, earlier: Any, catalog: Catalog) -> Case:
+    """A named source replaces the constants. Own constants start as those of the ``earlier`` material."""
+    users = {name: catalog.schema(f"{phase}.{name}").get("symmetries") for name in catalog.names(phase)}
+    constants = {name: symmetries for name, symmetries in users.items() if symmetries}
+    if changed != "symmetry" and get_value(case, f"{phase}.{changed}"):
+        rival = "file" if changed == "material" else "material"
+        return _without(case, phase, [rival, "symmetry", "stiffness", "c_over_a", *constants])
+    if changed == "material":
+        entry = catalog.materials.get(earlier) or catalog.materials["Cu"]
+        values = {name: v if name == "nu" else f"{v:g} GPa" for name, v in entry["constants"].items()}
+        own = {"symmetry": entry["symmetry"], "c_over_a": entry.get("c_over_a"), **values}
+        for name in own.keys() & users.keys():
+            case = set_value(case, f"{phase}.{name}", own[name])
+        return case
+    symmetry = get_value(case, f"{phase}.symmetry")
+    for name, twin in _CUBIC_TWINS.items():
+        case = set_value(
+            case, f"{phase}.{name}", get_value(case, f"{phase}.{name}", get_value(case, f"{phase}.{twin}"))
+        )
+    return _without(case, phase, ["stiffness", *(n for n, used in constants.items() if symmetry not in used)])
+
+
+def _with_law(case: Case, key: str, catalog: Catalog) -> Case:
+    """Another law's constants mean other things, so the new one starts from its own."""
+    law = get_value(case, f"{key}.law")
+    from_file = law == "phenopowerlaw" and get_value(case, key.replace(".plasticity", ".file"))
+    for name in catalog.names(key):
+        starts = catalog.schema(f"{key}.{name}").get("laws")
+        if starts:
+            needed = name in ("tau0", "tau_s", "h0") and law in ("voce", "phenopowerlaw") and not from_file
+            case = set_value(case, f"{key}.{name}", starts[law] if needed else None)
+    return case
+
+
+def _with_component(case: Case, table: str, name: str, value: Any) -> Case:
+    """A component is prescribed in one way only, and the normal does not mix with x, y and z."""
+    parent, _, own = table.rpartition(".")
+    opposite = f"{parent}.{_OPPOSITES[own]}"
+    if value is not None:
+        rivals = ["x", "y", "z"] if name == "normal" else ["normal"]
+        case = _without(_without(case, opposite, [name, *rivals]), table, rivals)
+    return _pruned(_pruned(case, table), opposite)

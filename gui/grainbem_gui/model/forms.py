@@ -1,0 +1,222 @@
+"""Which keys of the case each page shows: the common ones first, and all others folded away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Union
+
+from grainbem_client.edits import get_value
+from grainbem_gui.model.catalog import Catalog, Entry
+from grainbem_gui.model.document import Case
+
+COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
+DIRECTIONS = ("x", "y", "z", "normal")
+TEXTURE_KEYS = {
+    "random": "",
+    "fibre": "direction axis spread",
+    "component": "name orientation spread",
+    "list": "file file_phase spread",
+}
+_LOAD_KEYS = {
+    "uniaxial-stress": "axis strain displacement stress steps",
+    "shear": "axis direction strain displacement steps",
+    "triaxial": "strain displacement steps",
+    "homogenize": "boundary",
+    "custom": "steps",
+}
+_LOAD_NAMES = {"isochoric": "Isochoric tension", "shear": "Simple shear", "homogenize": "Effective stiffness"}
+_FILE_KEYS = "file seeds scale radii orientations descriptor angle_unit hexagonal_x"
+
+
+@dataclass(frozen=True)
+class Group:
+    """Items under a title.
+
+    style : "folded"; "optional", a table that a tick adds or removes; or "card", a table of a list
+    """
+
+    key: str
+    title: str
+    style: str
+    items: tuple[Item, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Entries in columns. A row is labelled like its first entry."""
+
+    titles: tuple[str, ...]
+    rows: tuple[tuple[Entry, ...], ...]
+
+
+@dataclass(frozen=True)
+class Adder:
+    """A button that adds the table at ``key`` to its list."""
+
+    key: str
+    label: str
+
+
+Item = Union[Entry, Group, Grid, Adder]
+
+
+def tables(case: Case, key: str) -> list[str]:
+    """The keys of the tables in the list at ``key``."""
+    value = get_value(case, key, [])
+    return [f"{key}.{n}" for n in range(1, 1 + (len(value) if isinstance(value, list) else 1))]
+
+
+class Forms:
+    """The forms for one state of a case. Every key that is set appears in one of them."""
+
+    def __init__(self, catalog: Catalog, case: Case) -> None:
+        self._catalog, self._case = catalog, case
+
+    def microstructure(self) -> tuple[Item, ...]:
+        key = "microstructure"
+        common = "grains seed grain_size size size_spread periodic"
+        textures = [self._texture(table) for table in tables(self._case, f"{key}.texture")]
+        adder = Adder(f"{key}.texture.{len(textures) + 1}", "Add a texture")
+        shape = self._others(key, f"{common} {_FILE_KEYS} texture")
+        return (
+            *self._entries(key, common),
+            Group(f"{key}:shape", "Size and shape", "folded", shape),
+            Group(f"{key}:texture", _counted("Texture", textures), "folded", (*textures, adder)),
+            Group(f"{key}:files", "From files", "folded", self._entries(key, _FILE_KEYS)),
+            *self._entries("", self._unknown("")),
+        )
+
+    def materials(self) -> tuple[Item, ...]:
+        phases = tables(self._case, "phase")
+        changed = [self._card(table, "Change", self._others(table)) for table in tables(self._case, "grain")]
+        return (
+            *(self._phase(table, alone=len(phases) == 1) for table in phases),
+            Adder(f"phase.{len(phases) + 1}", "Add a phase"),
+            self._boundaries(),
+            *(
+                [Group("grain:", _counted("Changed grains", changed), "folded", (*changed,))]
+                if changed
+                else []
+            ),
+        )
+
+    def load(self) -> tuple[Item, ...]:
+        kind = str(get_value(self._case, "load.type", "uniaxial-strain"))
+        common = _LOAD_KEYS.get(kind, "axis strain displacement steps")
+        choice = self._catalog.entry("load.type")
+        names = [(_LOAD_NAMES.get(v, v.replace("-", " ").capitalize()), v) for _, v in choice.choices]
+        items: list[Item] = [
+            replace(choice, label="Load", choices=tuple(names)),
+            *self._entries("load", common),
+        ]
+        if kind == "custom":
+            grid = self.grid(("load.strain", "load.stress"), COMPONENTS)
+            periodic = get_value(self._case, "microstructure.periodic")
+            items.append(
+                grid if periodic else Group("load:means", "Mean strain or stress", "folded", (grid,))
+            )
+            common += " strain stress condition"
+        unsuited = "displacement strain stress direction boundary condition axis"
+        timing = self._others("load", f"type {common}", unsuited)
+        return (*items, Group("load:timing", "Rate, holds and cycles", "folded", timing))
+
+    def solver(self) -> tuple[Item, ...]:
+        common = (*self._entries("mesh", "density"), *self._others("output"))
+        rest = (*self._others("solver"), *self._others("mesh", "density"))
+        return (*common, Group("solver:", "Method and elements", "folded", rest))
+
+    def grid(self, columns: tuple[str, ...], components: tuple[str, ...]) -> Grid:
+        entry = self._catalog.entry
+        rows = [[replace(entry(f"{key}.{name}"), label=name) for key in columns] for name in components]
+        titles = [
+            entry(key).label + f" ({first.unit})" * bool(first.unit) for key, first in zip(columns, rows[0])
+        ]
+        return Grid(tuple(titles), tuple(tuple(row) for row in rows))
+
+    def entry(self, key: str) -> Entry:
+        """One field, as its own page shows it."""
+        entry = self._catalog.entry(key)
+        if key.endswith(".material"):
+            library = tuple((name, name) for name in self._catalog.materials)
+            own = (
+                "From the file"
+                if get_value(self._case, key.replace(".material", ".file"))
+                else "Own constants"
+            )
+            return replace(entry, kind="choice", choices=(*library, (own, None)))
+        law = get_value(self._case, key.rpartition(".")[0] + ".law")
+        return replace(entry, default=self._catalog.schema(key).get("laws", {}).get(str(law), entry.default))
+
+    def _texture(self, key: str) -> Group:
+        common = f"type {TEXTURE_KEYS.get(str(get_value(self._case, f'{key}.type')), '')}"
+        rest = self._others(key, common, " ".join(TEXTURE_KEYS.values()))
+        return self._card(key, "Texture", (*self._entries(key, common), *rest))
+
+    def _phase(self, key: str, alone: bool) -> Group:
+        common = ["material"] if alone else ["material", "fraction"]
+        users = {
+            name: self._catalog.schema(f"{key}.{name}").get("symmetries") for name in self._catalog.names(key)
+        }
+        if not any(get_value(self._case, f"{key}.{name}") for name in ("material", "file")):
+            symmetry = get_value(self._case, f"{key}.symmetry")
+            whole = get_value(self._case, f"{key}.stiffness")
+            constants = [name for name, used in users.items() if symmetry in (used or ())]
+            common += ["symmetry", *(["stiffness"] if whole else constants)]
+        unsuited = ["symmetry", "stiffness", *(name for name, used in users.items() if used)]
+        rest = self._others(key, [*common, "plasticity", "cleavage"], unsuited)
+        cleavage, first = f"{key}.cleavage", "planes energy_ratio"
+        return self._card(
+            key,
+            "Phase",
+            (
+                *self._entries(key, common),
+                Group(f"{key}:more", "Name, file and lattice", "folded", rest),
+                self._plasticity(f"{key}.plasticity"),
+                self._optional(cleavage, "Grains cleave", first, self._others(cleavage, first)),
+            ),
+        )
+
+    def _plasticity(self, key: str) -> Group:
+        law = get_value(self._case, f"{key}.law")
+        laws = {name: self._catalog.schema(f"{key}.{name}").get("laws") for name in self._catalog.names(key)}
+        unsuited = [name for name, users in laws.items() if users and str(law) not in users]
+        first = [name for name in ("law", "tau0", "tau_s", "h0", "Q", "b", "n") if name not in unsuited]
+        return self._optional(key, "Grains slip", first, self._others(key, first, unsuited))
+
+    def _boundaries(self) -> Group:
+        key, first = "grain_boundaries", "strength toughness friction"
+        cards = [self._card(t, "Exception", self._others(t)) for t in tables(self._case, f"{key}.override")]
+        adder = Adder(f"{key}.override.{len(cards) + 1}", "Add an exception")
+        group = self._optional(key, "Grain boundaries crack", first, self._others(key, f"{first} override"))
+        exceptions = Group(f"{key}:override", _counted("Exceptions", cards), "folded", (*cards, adder))
+        return replace(group, items=(*group.items, exceptions)) if group.items else group
+
+    def _optional(self, key: str, title: str, first: Iterable[str], rest: tuple[Entry, ...]) -> Group:
+        items = (*self._entries(key, first), Group(f"{key}:more", "More", "folded", rest))
+        return Group(key, title, "optional", () if get_value(self._case, key) is None else items)
+
+    def _card(self, key: str, title: str, items: tuple[Item, ...]) -> Group:
+        return Group(key, f"{title} {key.rpartition('.')[2]}", "card", items)
+
+    def _entries(self, key: str, names: Iterable[str]) -> tuple[Entry, ...]:
+        return tuple(self.entry(f"{key}.{name}".lstrip(".")) for name in _words(names))
+
+    def _others(self, key: str, shown: Iterable[str] = (), unsuited: Iterable[str] = ()) -> tuple[Entry, ...]:
+        """The table's keys that are not ``shown`` elsewhere. ``unsuited`` ones appear only if they are set."""
+        unset = [name for name in _words(unsuited) if get_value(self._case, f"{key}.{name}") in (None, [])]
+        names = [name for name in self._catalog.names(key) if name not in (*_words(shown), *unset)]
+        return self._entries(key, names + self._unknown(key))
+
+    def _unknown(self, key: str) -> list[str]:
+        table: Any = get_value(self._case, key) if key else self._case
+        known = self._catalog.names(key)
+        return [name for name in table if name not in known] if isinstance(table, dict) else []
+
+
+def _words(names: Iterable[str]) -> list[str]:
+    return names.split() if isinstance(names, str) else list(names)
+
+
+def _counted(title: str, items: list[Group]) -> str:
+    return f"{title} ({len(items)})" if items else title

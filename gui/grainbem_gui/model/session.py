@@ -1,0 +1,271 @@
+"""Everything behind the panel: the case, the engine's work on it, and what is shown."""
+
+from __future__ import annotations
+
+import os
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Callable
+
+from grainbem_client import Engine, EngineError, InputError, Job, ResultFolder
+from grainbem_gui.model import loads
+from grainbem_gui.model.catalog import Catalog
+from grainbem_gui.model.display import Display, fields, modes, usual_field
+from grainbem_gui.model.document import Case, Document
+from grainbem_gui.model.editing import edited
+from grainbem_gui.model.preview import Preview
+from grainbem_gui.model.run import Run, free_folder
+
+_EARLIER_RUNS = 3
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why the case cannot run. ``key`` is dotted, and empty if no one key is at fault."""
+
+    key: str
+    message: str
+
+    @classmethod
+    def of(cls, error: EngineError) -> Problem:
+        key, message = error.key or "", str(error)
+        remedy = message.partition(f"{key}: ")[2] if key else ""
+        return cls(key, (remedy[:1].upper() + remedy[1:] or message).replace("`", ""))
+
+
+class Session:
+    """Nothing here blocks. A window calls ``poll`` from a timer, and redraws when ``revision`` has moved.
+
+    checked : the case in plain numbers with its defaults, as it last passed the engine's check
+    notice : the last thing that the user should be told; ``alarming`` if it went wrong
+    earlier : results of this case's previous runs, to compare with
+    """
+
+    def __init__(self) -> None:
+        self.helper, self.solver = Engine(), Engine()  # two, so that previews do not wait for a run
+        self.preview = Preview(self.helper)
+        self.document, self.display = Document(), Display()
+        self.catalog: Catalog | None = None
+        self.checked: Case | None = None
+        self.run: Run | None = None
+        self.result: ResultFolder | None = None
+        self.earlier: list[ResultFolder] = []
+        self.results_in: Path | None = None
+        self.notice, self.alarming = "", False
+        self.revision = 0
+        self._refusal: EngineError | None = None
+        self._solved_case: Case | None = None
+        self._jobs: list[tuple[Job, Callable[[Job], None]]] = []
+        self._looked = 0.0
+        self._ask(self.helper.describe(), lambda answer: setattr(self, "catalog", Catalog(answer)))
+        self._case_changed()
+
+    @property
+    def case(self) -> Case:
+        return self.document.case
+
+    @property
+    def problem(self) -> Problem | None:
+        error = self._refusal or self.preview.error
+        return Problem.of(error) if error else None
+
+    @property
+    def busy(self) -> bool:
+        """Whether an answer other than a run's is awaited."""
+        return bool(self._jobs) or self.preview.busy
+
+    @property
+    def shown(self) -> ResultFolder | None:
+        return self.result if self.display.solved else self.preview.folder
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the case has changed since the result was computed."""
+        return self.result is not None and self._solved_case != self.case
+
+    @property
+    def can_resume(self) -> bool:
+        return self.run is None and self.result is not None and self.result.status != "finished"
+
+    @property
+    def results_parent(self) -> Path:
+        """The folder in which each run gets a new folder of its own."""
+        beside = self.document.path.parent if self.document.path else Path.cwd()
+        usual = (beside if os.access(beside, os.W_OK) else Path.home()) / f"{self.document.name}-results"
+        return self.results_in or usual
+
+    def conditions(self) -> list[loads.Condition]:
+        """The load, as conditions on the walls and faces of the preview."""
+        load, folder = (self.checked or {}).get("load"), self.preview.folder
+        if not load or folder is None:
+            return []
+        return loads.conditions(load, [high - low for low, high in zip(*folder.summary["box"])])
+
+    def poll(self) -> None:
+        for job, then in [pair for pair in self._jobs if pair[0].done]:
+            self._jobs.remove((job, then))
+            self.revision += 1
+            then(job)
+        self.revision += self.preview.poll()
+        if self.run and self.run.poll():
+            self._follow(self.run)
+        elif not self.run and self.result and self.result.status == "running":  # another process's run
+            if time.monotonic() > self._looked + 1:
+                self._looked = time.monotonic()
+                self._refresh(self.result)
+
+    def tell(self, notice: str, alarming: bool = False) -> None:
+        self.notice, self.alarming = notice, alarming
+        self.revision += 1
+
+    def edit(self, key: str, value: Any, gesture: object = None, start: Case | None = None) -> None:
+        """Set one key of the case, or of a draft of it to ``start`` from."""
+        if key == "load.type":
+            self.change(loads.with_type(self.case, value, self.conditions()))
+        elif self.catalog:
+            self.change(edited(start or self.case, key, value, self.catalog), gesture)
+
+    def change(self, case: Case, gesture: object = None) -> None:
+        if case != self.case:
+            self.document.change(case, gesture)
+            self._case_changed()
+
+    def undo(self) -> None:
+        self.document.undo()
+        self._case_changed()
+
+    def redo(self) -> None:
+        self.document.redo()
+        self._case_changed()
+
+    def look(self, **choices: Any) -> None:
+        """Change the display, and keep it to what the result can show."""
+        before, display, result = self.display, replace(self.display, **choices), self.result
+        if result is None:
+            display = replace(display, solved=False)
+        else:
+            mode = display.mode if display.mode in modes(result) else "grains"
+            to_or_from_cracks = mode != before.mode and "cracks" in (mode, before.mode)
+            field = display.field
+            if field not in fields(result, mode) or (to_or_from_cracks and "field" not in choices):
+                field = usual_field(result, mode)
+            step = max(0, min(display.step, len(result.steps) - 1))
+            display = replace(display, mode=mode, field=field, step=step)
+        if display.field != before.field:
+            display = replace(display, low=None, high=None)
+        self.revision += display != before
+        self.display = display
+
+    def begin(self, document: Document, result: ResultFolder | None = None) -> None:
+        """Leave the present case for another, perhaps with its result."""
+        if self.run:
+            self.run.cancel()
+        self.document, self.display = document, Display()
+        self.run = self.result = self.checked = None
+        self.earlier = []
+        if result:
+            self._show(result, document.case)
+        self._case_changed()
+
+    def open(self, path: Path, template: bool = False) -> None:
+        """Open a case file or a result folder. Save never writes to a ``template``, such as a sample."""
+        path = path.absolute()
+        if not (
+            path.is_dir()
+            or path.suffix == ".pvd"
+            or (path.suffix == ".json" and (path.parent / "summary.json").exists())
+        ):
+            kept = None if template else path
+            self._ask(self.helper.read(path), lambda case: self.begin(Document(case, path.stem, kept)))
+            return
+        try:
+            folder = ResultFolder(path)
+        except InputError as error:
+            self.tell(str(error), alarming=True)
+            return
+        result = folder if folder.history else None
+        job = self.helper.read(folder.path / "case.json")
+        self._ask(job, lambda case: self.begin(Document(case, folder.path.name), result))
+
+    def save(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        document, case = self.document, self.case
+
+        def written(_: None) -> None:
+            document.saved(case, path)
+            self.tell(f"Saved {path}")
+            then()
+
+        self._ask(self.helper.write(case, path), written)
+
+    def start(self) -> None:
+        if self.run is None:
+            self.run = Run(self.solver.run(self.case, free_folder(self.results_parent)))
+            self.tell("")
+
+    def resume(self) -> None:
+        """Go on with the result's own case, whatever has been edited since."""
+        result = self.result
+
+        def read(case: Case) -> None:
+            if result and result is self.result and self.can_resume:
+                self.run = Run(self.solver.run(case, result.path, resume=True))
+                self.look(step=len(result.steps))
+                self.tell("")
+
+        if result:
+            self._ask(self.helper.read(result.path / "case.json"), read)
+
+    def cancel(self) -> None:
+        if self.run:
+            self.run.cancel()
+            self.revision += 1
+
+    def close(self) -> None:
+        self.solver.close()
+        self.helper.close()
+        self.preview.close()
+
+    def _ask(self, job: Job, then: Callable[[Any], None]) -> None:
+        self._jobs.append((job, lambda _: self.tell(str(job.error), True) if job.error else then(job.result)))
+
+    def _case_changed(self) -> None:
+        case = self.case
+
+        def checked(job: Job) -> None:
+            if case is self.case:
+                self._refusal, self.checked = job.error, job.result or self.checked
+
+        self._jobs.append((self.helper.validate(case), checked))
+        self.preview.request(case)
+        self.tell("")
+
+    def _show(self, result: ResultFolder, case: Case) -> None:
+        first = self.result is None
+        if self.result:
+            self.earlier = [*self.earlier, self.result][-_EARLIER_RUNS:]
+        self.result, self._solved_case = result, case
+        self.look(
+            solved=True, step=len(result.steps), **({"field": usual_field(result, "grains")} if first else {})
+        )
+
+    def _refresh(self, result: ResultFolder) -> None:
+        """Take in new steps. A display that was at the last step stays at the last."""
+        following = self.display.step >= len(result.steps) - 1
+        if result.refresh():
+            self.revision += 1
+            self.look(step=len(result.steps) if following else self.display.step)
+
+    def _follow(self, run: Run) -> None:
+        self.revision += 1
+        if run.ended:
+            self.run = None
+            error = run.job.error
+            if isinstance(error, InputError) and error.key and run.job.request["case"] == self.case:
+                self._refusal = error
+            elif error:
+                self.tell(str(error), alarming=run.job.status == "failed")
+        if self.result and self.result.path == run.path:
+            self._refresh(self.result)
+        elif run.started:
+            self._show(ResultFolder(run.path), run.job.request["case"])

@@ -1,0 +1,49 @@
+"""A result in a few lines of text."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from grainbem_client import ResultFolder
+from grainbem_gui.model.curves import columns
+from grainbem_gui.model.forms import COMPONENTS
+from grainbem_gui.model.notation import duration
+
+_ENDINGS = {"finished": "Finished", "cancelled": "Cancelled", "failed": "Failed", "running": "Not finished"}
+
+
+def outcome(result: ResultFolder) -> str:
+    summary = result.summary
+    steps = f"{len(result.steps) - 1} of {summary.get('total_steps', '?')} steps"
+    text = f"{_ENDINGS.get(result.status, result.status)}: {steps}"
+    if summary.get("seconds") and summary.get("unknowns"):
+        text += f" in {duration(summary['seconds'])}, {summary['unknowns']:,} unknowns"
+    return text + "."
+
+
+def step_facts(result: ResultFolder, step: int) -> list[tuple[str, str]]:
+    history, (_, name) = result.history, columns(result)
+    stress = history.get(name, np.zeros(step + 1))
+    facts = [(f"Stress {name[4:]}", f"{stress[step]:.4g} MPa (peak {stress[np.abs(stress).argmax()]:.4g})")]
+    along, through = (history.get(f"{kind}granular_area", 0 * stress) for kind in ("inter", "trans"))
+    if along.any() or through.any():
+        area = along[step] + through[step]
+        share = f", {through[step] / area:.0%} through grains" if through[step] else ""
+        facts.append(("Cracked", f"{area:.4g} µm²{share}"))
+    if np.any(history.get("plastic_work", 0)):
+        facts.append(("Plastic work", f"{history['plastic_work'][step]:.4g} pJ"))
+    return facts
+
+
+def stiffness_rows(result: ResultFolder) -> list[list[str]]:
+    """The effective stiffness in GPa under a header, if the result has one."""
+    matrix = result.summary.get("stiffness")
+    if not matrix:
+        return []
+    digits = max(0, 3 - len(str(int(np.abs(matrix).max() / 1000))) + 1)
+    rows = [[f"{round(value / 1000, digits) + 0.0:.{digits}f}" for value in values] for values in matrix]
+    return [["GPa", *COMPONENTS], *([name, *texts] for name, texts in zip(COMPONENTS, rows))]
+
+
+def moduli_rows(result: ResultFolder) -> list[list[str]]:
+    return []

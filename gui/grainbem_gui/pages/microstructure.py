@@ -1,0 +1,58 @@
+"""The grains: their settings, sizes and texture."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from grainbem_client import ResultFolder
+from grainbem_gui.model.catalog import Entry
+from grainbem_gui.model.forms import Forms
+from grainbem_gui.model.grains import diameters, phase_names
+from grainbem_gui.model.poles import pole_figures
+from grainbem_gui.model.session import Session
+from grainbem_gui.pages.page import Page
+from grainbem_gui.scene.scene import Scene
+from grainbem_gui.widgets.charts import Histogram
+from grainbem_gui.widgets.form import Form
+from grainbem_gui.widgets.parts import label, set_text
+from grainbem_gui.widgets.pole_figures import PoleFigures
+
+
+class MicrostructurePage(Page):
+    title = "Microstructure"
+    tables = ("microstructure",)
+
+    def __init__(self, session: Session, scene: Scene) -> None:
+        super().__init__(session, scene)
+        self._form, self._phase_form = Form(session.edit), Form(self._choose_phase)
+        self._facts, self._histogram, self._poles = label(role="muted", wrap=True), Histogram(), PoleFigures()
+        self._folder: ResultFolder | None = None
+        self._phase = 1
+        self._lay_out(self._form, self._facts, self._histogram, self._poles, self._phase_form)
+
+    def refresh(self, forms: Forms) -> None:
+        self._present(self._form, forms.microstructure())
+        if self.session.preview.folder is not self._folder:
+            self._folder = self.session.preview.folder
+            self._show_statistics()
+
+    def _choose_phase(self, key: str, phase: int, gesture: object) -> None:
+        self._phase = phase
+        self._show_statistics()
+
+    def _show_statistics(self) -> None:
+        if self._folder is None:
+            return
+        table, summary = self._folder.grains(), self._folder.summary
+        sizes, phases = diameters(table), np.unique(table["phase"]).tolist()
+        box = " × ".join(f"{high - low:.3g}" for low, high in zip(*summary["box"]))
+        facts = f"{len(sizes):,} grain{'s' * (len(sizes) > 1)} in {box} µm"
+        set_text(self._facts, "\n".join([facts, *summary.get("notes", ())]))
+        self._histogram.present(sizes)
+        self._phase = self._phase if self._phase in phases else phases[0]
+        self._poles.present(pole_figures(self._folder, table, self._phase))
+        choices = tuple((name, number) for name, number in phase_names(self._folder) if number in phases)
+        self._phase_form.present(
+            (Entry("phase", "Poles of", "choice", choices=choices),), {"phase": self._phase}
+        )
+        self._phase_form.setVisible(len(phases) > 1)

@@ -1,0 +1,91 @@
+"""Start, watch, cancel and resume."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtWidgets import QProgressBar, QWidget
+
+from grainbem_gui.model.catalog import Entry
+from grainbem_gui.model.curves import columns, curve, has_curve
+from grainbem_gui.model.forms import Forms
+from grainbem_gui.model.session import Session
+from grainbem_gui.model.summary import outcome
+from grainbem_gui.pages.page import Page
+from grainbem_gui.scene.scene import Scene
+from grainbem_gui.widgets.charts import CurveChart
+from grainbem_gui.widgets.form import Form
+from grainbem_gui.widgets.parts import button, column, label, row, set_text
+
+_FOLDER = Entry(
+    "results_in", "Results go in", "folder", tip="Each run gets a new folder in it: run-1, run-2, ..."
+)
+
+
+def present_curves(chart: CurveChart, session: Session, plot: str | None = None) -> None:
+    """The result's curve over those of earlier runs. Homogenising has none."""
+    result = session.result
+    names = columns(result, plot) if result else ("", "")
+    alike = [earlier for earlier in session.earlier if columns(earlier, plot) == names and has_curve(earlier)]
+    others = [found for earlier in alike if (found := curve(earlier.history, names))]
+    chart.present(
+        curve(result.history, names) if result else None, session.display.step, others, "earlier runs"
+    )
+    chart.setVisible(result is None or has_curve(result))
+
+
+class RunControls(QWidget):
+    """The buttons and the progress."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._run = button("Run", session.start, "primary", "Solve the case (Ctrl+R)")
+        self._cancel = button("Cancel", session.cancel, tip="Stop. The finished steps are kept.")
+        self._resume = button(
+            "Resume", session.resume, tip="Go on from the last finished step, with that run's case."
+        )
+        self._progress, self._state = QProgressBar(), label(wrap=True)
+        self._progress.setTextVisible(False)
+        self.setLayout(column(row(self._run, self._cancel, self._resume, None), self._progress, self._state))
+
+    def refresh(self) -> None:
+        session, run = self._session, self._session.run
+        self._run.setEnabled(run is None)
+        self._cancel.setEnabled(run is not None and not run.cancelling)
+        self._resume.setVisible(session.can_resume)
+        self._progress.setVisible(run is not None)
+        if run:
+            self._progress.setRange(0, 0 if run.share is None else 1000)
+            self._progress.setValue(round(1000 * (run.share or 0)))
+        set_text(self._state, str(run) if run else outcome(session.result) if session.result else "")
+
+
+class RunPage(Page):
+    title = "Run"
+    tables = ("mesh", "solver", "output")
+    solved = True
+
+    def __init__(self, session: Session, scene: Scene) -> None:
+        super().__init__(session, scene)
+        self._controls, self._notes = RunControls(session), label(role="muted", wrap=True)
+        self._chart = CurveChart(lambda step: session.look(step=step, solved=True))
+        self._form, self._folder = Form(session.edit), Form(self._choose_folder)
+        self._lay_out(self._controls, self._chart, self._notes, self._folder, self._form)
+
+    def refresh(self, forms: Forms) -> None:
+        session = self.session
+        self._controls.refresh()
+        present_curves(self._chart, session)
+        summary = session.result.summary if session.result else {}
+        notes = session.run.notes if session.run else [*summary.get("notes", ())]
+        if not session.run and summary.get("status") == "failed":
+            notes = [summary.get("message") or "", *notes]
+        set_text(self._notes, "\n".join(map(str, notes)).strip())
+        self._folder.present((_FOLDER,), {_FOLDER.key: str(session.results_parent)})
+        self._present(self._form, forms.solver())
+
+    def _choose_folder(self, key: str, path: Any, gesture: object) -> None:
+        self.session.results_in = Path(path).expanduser().absolute() if path else None
+        self.session.tell("")

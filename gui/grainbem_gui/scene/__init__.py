@@ -1,0 +1,1 @@
+"""What is drawn, as arrays that either view can show."""

@@ -1,0 +1,140 @@
+"""From a field to colours, with ranges that hold still while a result plays."""
+
+from __future__ import annotations
+
+import colorsys
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from grainbem_client import ResultFolder
+from grainbem_client.crystal import colour_symmetry, ipf_colours
+from grainbem_gui.model.grains import phase_names
+from grainbem_gui.model.quantities import Quantity
+from grainbem_gui.scene.frame import Frame
+from grainbem_gui.scene.layer import Colour, Key, Scale
+from grainbem_gui.scene.mesh import Array, Mesh
+
+
+def _colours(codes: str) -> tuple[Colour, ...]:
+    return tuple((int(code[:2], 16), int(code[2:4], 16), int(code[4:], 16)) for code in codes.split())
+
+
+MAPS = {
+    "sequential": _colours("440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725"),  # viridis
+    "signed": _colours("2a4fb0 6f92e0 b4c8ee ececec f3bfa6 e07b5f b01c2e"),
+    "heat": _colours("e9edf2 fbe6a2 fbb254 ee6f2f c42a35 6e0f45"),
+}
+PALETTE = _colours("4e8fd1 f0a03c 5bb56a d9574e 9a78c9 49bdc4 d984bd b5b548")
+_KINDS = {1: ("Grain boundary", PALETTE[0]), 2: ("Cleavage plane", PALETTE[3])}
+_INTACT = (226, 230, 236)
+_SAMPLED_STEPS = 6
+
+
+def softened(colours: Array) -> Array:
+    """Pure colours (0 to 255) with a little grey in them, so that shading and edges show."""
+    return (44 + 0.8 * colours).astype(np.uint8)
+
+
+def values(mesh: Mesh, quantity: Quantity) -> Array:
+    """The field on the mesh's points or cells, wherever it is stored. Zero where the mesh lacks it."""
+    stored = mesh.on_points.get(quantity.array, mesh.on_cells.get(quantity.array))
+    if stored is None:
+        return np.zeros(len(mesh.cells))
+    if stored.ndim == 1:
+        return stored
+    return np.linalg.norm(stored, axis=1) if quantity.component is None else stored[:, quantity.component]
+
+
+def with_values(mesh: Mesh, quantity: Quantity) -> Mesh:
+    """The mesh with the field under its own name, and with no more than drawing needs beside it."""
+    lean, field = mesh.only("grain", "displacement"), {quantity.name: values(mesh, quantity)}
+    if quantity.array in mesh.on_points:
+        return replace(lean, on_points={**lean.on_points, **field})
+    return replace(lean, on_cells={**lean.on_cells, **field})
+
+
+def key_colours(frame: Frame, key: str, axis: str) -> tuple[Array, tuple[Key, ...]]:
+    """Red, green and blue (n, 3) for each triangle of the surface, and the legends that explain them."""
+    cells = frame.surface.on_cells
+    phases: list[dict[str, Any]] = frame.folder.summary.get("phases") or []
+    if key == "kind":
+        colours = np.full((len(frame.damage), 3), _INTACT, dtype=np.uint8)
+        for kind, (_, colour) in _KINDS.items():
+            colours[(cells["kind"] == kind) & (frame.damage > 0)] = colour
+        return colours, (Key("Kind of crack", tuple(_KINDS.values())),)
+    ids, first, index = np.unique(cells["grain"], return_index=True, return_inverse=True)
+    phase = cells["phase"][first]
+    if key == "orientation":
+        direction = np.eye(3)["xyz".index(axis)]
+        colours = ipf_colours(cells["orientation"][first], phase, phases, direction)
+        symmetries = sorted({colour_symmetry(description) for description in phases or [{}]})
+        keys = tuple(Key(f"Crystal direction along {axis}", symmetry=name) for name in symmetries)
+        return softened(colours)[index], keys
+    if key == "phase":
+        entries = [(name, PALETTE[(n - 1) % len(PALETTE)]) for name, n in phase_names(frame.folder)]
+        colours = np.array(PALETTE, dtype=np.uint8)[(phase - 1) % len(PALETTE)]
+        return colours[index], (Key("Phase", tuple(entries[: len(PALETTE)])),)
+    hues = [colorsys.hsv_to_rgb(0.618034 * n % 1, 0.35 + 0.12 * (n % 3), 0.95) for n in ids.tolist()]
+    return (255 * np.array(hues)).astype(np.uint8)[index], ()
+
+
+class Ranges:
+    """Each field's least and greatest value, over steps that span the result."""
+
+    def __init__(self, folder: ResultFolder) -> None:
+        self.folder = folder
+        self._known: dict[Quantity, tuple[int, float, float]] = {}
+        self._frames: dict[int, Frame] = {}
+
+    def of(self, quantity: Quantity, shown: Frame) -> tuple[float, float]:
+        """The range. It changes only when the result gains steps."""
+        counted, low, high = self._known.get(quantity, (0, np.inf, -np.inf))
+        if counted < len(self.folder.steps):
+            steps = self._telling_steps(counted)
+            self._frames = {
+                step: shown if step == shown.step else self._frames.get(step) or Frame(self.folder, step)
+                for step in steps
+            }
+            for frame in self._frames.values():
+                least, most = _extremes(frame, quantity)
+                low, high = min(low, least), max(high, most)
+            self._known[quantity] = (len(self.folder.steps), low, high)
+        return low, high
+
+    def scale(self, quantity: Quantity, shown: Frame, given: tuple[float | None, float | None]) -> Scale:
+        """The colour bar, between the limits that are ``given`` or else over the field's range."""
+        low, high = (0.0, 1.0) if quantity.array == "damage" else self.of(quantity, shown)
+        colours = quantity.colours
+        if colours == "heat":
+            low = 0.0
+        elif colours == "signed" and min(-low, high) > 0.1 * (high - low):
+            low, high = -max(-low, high), max(-low, high)
+        elif colours == "signed":
+            colours = "sequential"
+        low, high = (limit if own is None else own for limit, own in zip((low, high), given))
+        if high - low <= 1e-6 * abs(high):
+            high = low + (0.01 * abs(low) or 1.0)
+        return Scale(quantity.title, float(low), float(high), MAPS[colours])
+
+    def _telling_steps(self, first: int) -> set[int]:
+        """From ``first`` on: the last step, those of extreme stress and strain, and a few between."""
+        last = len(self.folder.steps) - 1
+        first = min(max(first, 1), last)
+        if last <= _SAMPLED_STEPS:
+            return set(range(first, last + 1))
+        steps = {last} if first > 1 else set(np.linspace(first, last, _SAMPLED_STEPS).astype(int).tolist())
+        for name in self.folder.summary.get("curve") or ():
+            column = self.folder.history.get(name, np.zeros(last + 1))[first:]
+            steps |= {first + int(column.argmax()), first + int(column.argmin())}
+        return steps
+
+
+def _extremes(frame: Frame, quantity: Quantity) -> tuple[float, float]:
+    """Leaves out the few values at singular edges and corners, which would wash out all others."""
+    inside = quantity.home != "face" and quantity.array != "displacement" and frame.volume
+    found = values(inside or frame.surface, quantity)
+    spared = 0.5 if inside or quantity.array == "traction" else 0
+    low, high = np.percentile(found, [spared, 100 - spared])
+    return float(low), float(high)

@@ -1,0 +1,116 @@
+"""One step of a result, and the shapes that are derived from it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from grainbem_client import ResultFolder
+from grainbem_client.shapes import grain_centres
+from grainbem_gui.scene.mesh import Array, Mesh, joined, read_mesh
+
+
+def borders(mesh: Mesh, group: Array) -> tuple[Array, Array]:
+    """The sides (edges of triangles, faces of tetrahedra) that only one cell of a ``group`` has.
+
+    Returns their corners, and the cell that each is a side of. Points that coincide count as one.
+    """
+    size = np.ptp(mesh.points, axis=0).max()
+    grid = np.rint((mesh.points - mesh.points.min(axis=0)) * (1e6 / size)).astype(np.int64)
+    place = np.unique(grid @ np.array([1, 2**21, 2**42]), return_inverse=True)[1]
+    corners = mesh.cells.shape[1]
+    sides = mesh.cells[:, list(combinations(range(corners), corners - 1))].reshape(-1, corners - 1)
+    keys = np.column_stack([np.sort(place[sides], axis=1), np.repeat(group, corners)])
+    order = np.lexsort(keys.T)
+    differs = np.concatenate([[True], (np.diff(keys[order], axis=0) != 0).any(axis=1), [True]])
+    lone = order[differs[:-1] & differs[1:]]
+    return sides[lone], lone // corners
+
+
+class Frame:
+    """A step's files, read when first needed. It borrows what depends on shape alone from ``earlier``."""
+
+    def __init__(self, folder: ResultFolder, step: int, earlier: Frame | None = None) -> None:
+        self.folder, self.step = folder, step
+        self.surface = read_mesh(folder.surface_file(step))
+        self._shapes: dict[str, Any] = {}
+        if earlier and earlier.folder is folder and np.array_equal(earlier.surface.cells, self.surface.cells):
+            self._shapes = earlier._shapes
+
+    @cached_property
+    def volume(self) -> Mesh | None:
+        path = self.folder.volume_file(self.step)
+        return read_mesh(path) if path else None
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The lowest and highest corners (2, 3), before deformation."""
+        return np.array([self.surface.points.min(axis=0), self.surface.points.max(axis=0)])
+
+    @property
+    def centres(self) -> Array:
+        """Each grain's centre, in the row of its id."""
+        if "centres" not in self._shapes:
+            ids, centres = grain_centres(self.surface.points, self.surface.cells, self.surface.grain)
+            self._shapes["centres"] = np.zeros((ids.max() + 1, 3))
+            self._shapes["centres"][ids] = centres
+        return self._shapes["centres"]
+
+    @cached_property
+    def damage(self) -> Array:
+        """The mean damage of each triangle."""
+        on_points = self.surface.on_points.get("damage", np.zeros(len(self.surface.points)))
+        return on_points[self.surface.cells].mean(axis=1)
+
+    def outlines(self, chosen: Array) -> Mesh:
+        """The edges of faces, where they belong to the ``chosen`` triangles."""
+        if "outlines" not in self._shapes:
+            face = self.surface.on_cells["face"].astype(np.int64)
+            self._shapes["outlines"] = borders(self.surface, self.surface.grain * (face.max() + 1) + face)
+        lines, owner = self._shapes["outlines"]
+        kept = chosen[owner]
+        return replace(self.surface.only("grain", "displacement").take(owner[kept]), cells=lines[kept])
+
+    @cached_property
+    def solid(self) -> Mesh:
+        """Every grain as tetrahedra: the result's own, or else cones from the grain's centre."""
+        if self.volume is None:
+            return self.cones
+        hollow = ~np.isin(self.surface.grain, self.volume.grain)
+        return joined([self.volume, self.cones.take(hollow)]) if hollow.any() else self.volume
+
+    @cached_property
+    def skin(self) -> Mesh:
+        """The faces of ``solid`` that lie on the grains' surfaces."""
+        key = f"skin of {len(self.solid.cells)}"
+        if key not in self._shapes:
+            self._shapes[key] = borders(self.solid, self.solid.grain)
+        triangles, owner = self._shapes[key]
+        return replace(self.solid.take(owner), cells=triangles)
+
+    @cached_property
+    def cones(self) -> Mesh:
+        """A tetrahedron on each triangle, with its apex at the grain's centre."""
+        surface, centres = self.surface, self.centres
+        cells = np.column_stack([surface.cells, len(surface.points) + surface.grain])
+        on_points = {}
+        if "displacement" in surface.on_points:
+            moved = surface.on_points["displacement"]
+            on_points["displacement"] = np.concatenate([moved, self.mean_displacements])
+        return Mesh(np.concatenate([surface.points, centres]), cells, surface.on_cells, on_points)
+
+    @cached_property
+    def mean_displacements(self) -> Array:
+        """Each grain's mean displacement, in the row of its id."""
+        surface = self.surface
+        moved = surface.on_points.get("displacement", np.zeros_like(surface.points))
+        sums = [np.bincount(surface.grain, column) for column in moved[surface.cells].mean(axis=1).T]
+        return np.column_stack(sums) / np.maximum(np.bincount(surface.grain), 1)[:, None]
+
+    def neighbours(self, grains: set[int]) -> set[int]:
+        across = self.surface.on_cells["neighbour"][np.isin(self.surface.grain, list(grains))]
+        return set(np.unique(across).tolist()) - {0} - grains

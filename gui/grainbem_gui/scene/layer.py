@@ -1,0 +1,62 @@
+"""What a view is asked to draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from grainbem_gui.scene.mesh import Array, Mesh
+
+Colour = tuple[int, int, int]
+
+BACKGROUND = (255, 255, 255)
+INK = (32, 40, 52)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A colour bar: ``colours`` are spread evenly from ``low`` to ``high``."""
+
+    title: str
+    low: float
+    high: float
+    colours: tuple[Colour, ...]
+
+
+@dataclass(frozen=True)
+class Key:
+    """A legend of named colours; or, with a ``symmetry``, the triangle of an inverse pole figure."""
+
+    title: str
+    entries: tuple[tuple[str, Colour], ...] = ()
+    symmetry: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Lines or triangles of one look.
+
+    With a ``scale``, the mesh's array ``array`` is mapped through it. Without one, ``array`` holds red, green
+    and blue for each cell. Without an array, all is of one ``colour``.
+    """
+
+    mesh: Mesh
+    colour: Colour = INK
+    array: str | None = None
+    scale: Scale | None = None
+    opacity: float = 1.0
+    line_width: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """The whole scene. A view aims its camera at ``bounds`` (2, 3) whenever ``subject`` changes."""
+
+    layers: dict[str, Layer] = field(default_factory=dict)
+    keys: tuple[Key, ...] = ()
+    caption: str = ""
+    bounds: Array | None = None
+    subject: object = None
+
+    @property
+    def scale(self) -> Scale | None:
+        return next((layer.scale for layer in self.layers.values() if layer.scale), None)

@@ -1,0 +1,1 @@
+"""Forms, charts and small parts that the pages share."""
