@@ -1,5 +1,6 @@
 """The ``[[phase]]`` tables."""
 
+from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -11,11 +12,13 @@ from grainbem.errors import InputError
 from grainbem.materials.library_entries import CONSTANTS, entries, library_name
 
 _Row = Annotated[list[Stress], Field(min_length=6, max_length=6)]
+_ISOTROPIC: dict[str, Any] = {"symmetries": ["isotropic"]}
 
 
 def _constant(name: str) -> Any:
     users = [symmetry for symmetry, names in CONSTANTS.items() if name in names]
-    return Field(None, description=f"Stiffness in Voigt's form, in the crystal frame: {', '.join(users)}.")
+    description = f"Stiffness in Voigt's form, in the crystal frame: {', '.join(users)}."
+    return Field(None, description=description, json_schema_extra={"symmetries": list(users)})
 
 
 class Phase(Section):
@@ -30,8 +33,12 @@ class Phase(Section):
         None, description="The symmetry of the constants that are given."
     )
     fraction: Number | None = Field(None, ge=0, le=1, description="This phase's share of the volume.")
-    E: Stress | None = Field(None, gt=0, description="Young's modulus: isotropic.")
-    nu: Number | None = Field(None, gt=-1, lt=0.5, description="Poisson's ratio: isotropic.")
+    E: Stress | None = Field(
+        None, gt=0, description="Young's modulus: isotropic.", json_schema_extra=_ISOTROPIC
+    )
+    nu: Number | None = Field(
+        None, gt=-1, lt=0.5, description="Poisson's ratio: isotropic.", json_schema_extra=_ISOTROPIC
+    )
     C11: Stress | None = _constant("C11")
     C12: Stress | None = _constant("C12")
     C13: Stress | None = _constant("C13")
@@ -101,12 +108,12 @@ class Phase(Section):
         if len(given) > 1:
             raise KeyProblem(given[0], "`stiffness` is given too. Keep the matrix, or its entries.")
         largest = max(abs(value) for row in rows for value in row)
-        for i, j in ((i, j) for i in range(6) for j in range(i)):
+        for j, i in combinations(range(6), 2):
             if abs(rows[i][j] - rows[j][i]) > 1e-4 * largest:
                 raise KeyProblem(
                     "stiffness",
-                    f"C{j + 1}{i + 1} = {rows[j][i]:g} MPa differs from C{i + 1}{j + 1} = {rows[i][j]:g} MPa. "
-                    "Give a symmetric matrix.",
+                    f"C{j + 1}{i + 1} = {rows[j][i]:g} MPa differs from "
+                    f"C{i + 1}{j + 1} = {rows[i][j]:g} MPa. Give a symmetric matrix.",
                 )
 
     @staticmethod

@@ -38,7 +38,7 @@ def material_coefficients(material: Material) -> Array:
 def array_coefficients(values: ArrayLike) -> Array:
     """From a conductivity (3, 3), a stiffness in Voigt's form (6, 6), or c_iJKl itself."""
     remedy = "Give a conductivity (3, 3), a stiffness (6, 6) or c_iJKl (3, N, N, 3)."
-    c = real_array(values, "The coefficients", remedy)
+    c = _real_array(values, "The coefficients", remedy)
     if c.shape == (3, 3):
         return c[:, None, None, :]
     if c.shape == (6, 6):
@@ -48,7 +48,16 @@ def array_coefficients(values: ArrayLike) -> Array:
     return c
 
 
-def real_array(values: ArrayLike, what: str, remedy: str) -> Array:
+def point_array(points: ArrayLike) -> Array:
+    """A caller's ``points`` as floats (..., 3)."""
+    remedy = "Give x, y, z, or an array (..., 3) of them."
+    array = _real_array(points, "The points", remedy)
+    if array.shape[-1:] != (3,):
+        raise InputError(f"The points have the shape {array.shape}. {remedy}")
+    return array
+
+
+def _real_array(values: ArrayLike, what: str, remedy: str) -> Array:
     """A float copy of a caller's ``values``, which must be real and finite."""
     try:
         array = np.asarray(values).astype(float, casting="same_kind")

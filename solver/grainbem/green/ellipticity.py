@@ -18,9 +18,10 @@ def check_elliptic(c: Array) -> float:
     weakest, least = _weakest_direction(c, directions[np.argmin(sizes[:, -1])])
     signs = np.linalg.slogdet(symbols)[0]
     if signs.min() < 0 < signs.max():
+        positive, negative = _named(directions[signs.argmax()]), _named(directions[signs.argmin()])
         reason = (
-            f"the determinant of its symbol c_iJKl ξ_i ξ_l is positive along {_named(directions[signs.argmax()])} "
-            f"and negative along {_named(directions[signs.argmin()])}, so it vanishes between them"
+            f"the determinant of its symbol c_iJKl ξ_i ξ_l is positive along {positive} "
+            f"and negative along {negative}, so it vanishes between them"
         )
     elif least <= 1e-9 * sizes.max():
         reason = f"its symbol c_iJKl ξ_i ξ_l is singular along ξ = {_named(weakest)}"

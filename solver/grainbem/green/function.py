@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
-from grainbem.green.coefficients import array_coefficients, material_coefficients, real_array
+from grainbem.green.coefficients import array_coefficients, material_coefficients, point_array
 from grainbem.green.series import GRID_LIMITS, Expansion, index_sets
 from grainbem.green.summation import SphereSeries
 from grainbem.materials.library import library_material
@@ -60,10 +60,7 @@ class GreenFunction:
 
     def __call__(self, points: ArrayLike, derivative: int = 0) -> Array:
         """G (..., N, N) at ``points`` (..., 3), or a derivative, with one more index of 3 for each order."""
-        remedy = "Give x, y, z, or an array (..., 3) of them."
-        x = real_array(points, "The points", remedy)
-        if x.shape[-1:] != (3,):
-            raise InputError(f"The points have the shape {x.shape}. {remedy}")
+        x = point_array(points)
         flat = x.reshape(-1, 3)
         r = np.hypot(np.hypot(flat[:, 0], flat[:, 1]), flat[:, 2])
         if not r.all():

@@ -29,9 +29,10 @@ class Expansion:
 
     def __init__(self, c: Array) -> None:
         scales = field_scales(c)
+        self._condition = check_elliptic(c * np.outer(scales, scales)[:, :, None])
+        scales = _evening_scales(c, scales)
         self.scale = np.outer(scales, scales)
         self._c = c * self.scale[:, :, None]
-        self._noise = 4e-16 * max(check_elliptic(self._c), 10)
         even = self._c + self._c.transpose(3, 1, 2, 0)
         self.entry = np.arange(self.scale.size).reshape(self.scale.shape)
         if np.abs(even - even.transpose(0, 2, 1, 3)).max() < 1e-14:
@@ -52,7 +53,8 @@ class Expansion:
             coefficients = self._coefficients(limit, derivative)
             degrees, sizes = np.array(list(coefficients)), degree_sizes(coefficients)
             weights = np.array([_legendre_at_zero(n, derivative) for n in coefficients]) / (4 * np.pi)
-            terms = np.abs(weights) * np.where(sizes > self._noise * sizes.max(), sizes, 0)
+            noise = 2e-16 * (limit + self._condition) * sizes.max()
+            terms = np.abs(weights) * np.where(sizes > noise, sizes, 0)
             tails = np.cumsum((terms * np.sqrt(2 * degrees + 1))[::-1])[::-1]
             needed = degrees[tails > tolerance * terms.max()].max(initial=derivative)
             if needed < degrees[-3]:
@@ -63,7 +65,7 @@ class Expansion:
                 return SphereSeries(kept, 0.01 * tolerance * terms.max())
         raise InputError(
             f"The Green's function's series does not reach {tolerance:g} by degree {GRID_LIMITS[-1]}: the "
-            "material is too anisotropic, or barely elliptic. Check its constants, or allow a larger tolerance."
+            "material is too anisotropic, or barely elliptic. Check its constants, or raise the tolerance."
         )
 
     def _coefficients(self, limit: int, derivative: int) -> dict[int, Array]:
@@ -75,6 +77,13 @@ class Expansion:
         monomials = [grid.directions[..., list(axes)].prod(axis=-1) for axes in index_sets(derivative)]
         values = inverse[..., None] * np.stack(monomials, axis=-1)[..., None, :]
         return analyse(grid, values.reshape(*values.shape[:2], -1), derivative % 2)
+
+
+def _evening_scales(c: Array, scales: Array) -> Array:
+    """Better ``scales``, under which G's diagonal entries are alike: strong coupling shrinks some."""
+    symbols = symbol(c * np.outer(scales, scales)[:, :, None], sphere_grid(4).directions)
+    size = np.abs(np.linalg.inv(symbols)).mean(axis=(0, 1))
+    return scales * np.sqrt(np.maximum(size.diagonal(), 0.01 * size.max(axis=1)))
 
 
 def index_sets(derivative: int) -> list[tuple[int, ...]]:

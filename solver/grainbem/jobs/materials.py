@@ -58,7 +58,9 @@ def _material(phase: Phase, label: str) -> Material:
     if phase.material is not None:
         material = library_material(phase.material)
     elif phase.file is not None:
-        raise InputError("reading DAMASK's phases is not available.", key="file")
+        from grainbem.formats.damask_phase import damask_material
+
+        material = damask_material(phase.file, phase.name)
     else:
         assert phase.symmetry is not None
         if phase.stiffness:

@@ -33,7 +33,8 @@ def check_stable(stiffness: Array) -> None:
     if values[0] > 1e-9 * values[-1] > 0:
         return
     for i in range(6):
-        if stiffness[i, i] <= 0 and i < 5:
+        # A hexagonal crystal's C66 is (C11 - C12)/2, and the next test names that better.
+        if stiffness[i, i] <= 0 and (i < 5 or stiffness[0, 1] < stiffness[0, 0]):
             raise InputError(
                 f"C{i + 1}{i + 1} = {stiffness[i, i]:g} MPa makes the crystal unstable. It must be positive.",
                 key=f"C{i + 1}{i + 1}",

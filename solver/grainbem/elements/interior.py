@@ -1,0 +1,159 @@
+"""Displacement and stress inside an elastic domain, from the values on its boundary.
+
+With U taken at x − y, and Σ_pij = C_ijab ∂_b U_pa, Somigliana's identity and its gradient are
+
+    u_p(y) = ∫ U_pi t_i dS − ∫ Σ_pij n_j u_i dS
+    ∂_k u_p(y) = −∫ ∂_k U_pi t_i dS − ∫ Σ_pij (n_j ∂_k u_i − n_k ∂_j u_i) dS
+
+The second is the thesis's stress equation after Stokes's theorem, which moves one derivative from the
+kernel onto the surface. It needs no second derivative of U, and stays accurate next to the boundary.
+The affine field with the domain's mean gradient is taken out first, so uniform fields are exact.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.elements.collocation import Crystal
+from grainbem.elements.kernel_table import WIDTH, kernel_table, look_up
+from grainbem.elements.nodes import Surface
+from grainbem.elements.quadrature import CAPACITY, STACK, triangle_rule
+from grainbem.materials.tensors import COLUMN, ROW, fourth_order, full
+from grainbem.simd import load, store, zeros
+from grainbem.threads import simd_kernel
+
+_BATCH = 32
+_U_LANES = np.repeat(np.float32([1, 0]), [6, WIDTH - 6])
+_GRADIENT_LANES = 1 - _U_LANES
+
+
+def interior_fields(
+    surface: Surface, crystal: Crystal, points: Array, displacement: Array, traction: Array
+) -> tuple[Array, Array]:
+    """Displacement (p, 3) and stress (p, 6) at ``points`` (p, 3) strictly inside the domain.
+
+    ``displacement`` and ``traction`` (n, 3) are nodal values. All is in the sample frame.
+    """
+    hooke = _hooke(crystal)
+    centre = surface.points.mean(axis=0)
+    gradient = displacement.T @ surface.area_vectors / surface.volume
+    stress = np.einsum("spk,pk->s", hooke, gradient)
+    u = displacement - (surface.points - centre) @ gradient.T
+    translation = u.mean(axis=0)
+    u = (u - translation)[surface.triangles]
+    t = (traction - surface.area_vectors @ full(stress) / surface.areas[:, None])[surface.triangles]
+
+    of_u, of_t, of_slope, of_value = _lane_maps(crystal)
+    normals, slopes = _triangle_frames(surface)
+    corners = len(normals), 3
+    density = np.zeros((*corners, WIDTH, 9), np.float32)
+    density[:, :, :6, :3] = np.tensordot(t, of_value, 1)
+    density[:, :, 6:, :3] = np.tensordot(u[..., None] * normals[:, None, None], of_u, 2)
+    density[:, :, 6:, 3:] = np.tensordot(t, of_t, 1)
+    density[:, :, 6:, 3:] += np.tensordot(np.einsum("tci,tcm->tim", u, slopes), of_slope, 2)[:, None]
+    density = density.reshape(-1, 9)
+
+    fields = np.empty((len(points), 9))
+    for batch, moments in _moments(surface, crystal, points):
+        fields[batch] = moments.reshape(len(moments), -1) @ density
+    return fields[:, :3] + translation + (points - centre) @ gradient.T, fields[:, 3:] + stress
+
+
+def stress_operator(surface: Surface, crystal: Crystal, points: Array) -> tuple[Array, Array]:
+    """The stress of ``interior_fields`` as two matrices (p, 6, 3n), for many steps at the same points.
+
+    The stress (p, 6) is ``of_u @ displacement.ravel() + of_t @ traction.ravel()``.
+    """
+    _, lanes_t, lanes_slope, _ = _lane_maps(crystal)
+    n, slopes = len(surface.points), _triangle_frames(surface)[1]
+    to_nodes = np.zeros((len(slopes), 3, n), np.float32)
+    np.put_along_axis(to_nodes, surface.triangles[..., None], 1, axis=2)
+    node_slopes = np.einsum("tcm,tcn->tmn", slopes, to_nodes).reshape(len(slopes), -1).astype(np.float32)
+    of_u, of_t = np.empty((2, len(points), 6, n, 3))
+    for batch, moments in _moments(surface, crystal, points):
+        lanes = moments[..., 6:].transpose(0, 3, 1, 2)
+        by_node = np.tensordot(lanes, to_nodes, 2)
+        by_slope = (lanes.sum(axis=-1) @ node_slopes).reshape(-1, WIDTH - 6, 3, n)
+        of_t[batch] = np.tensordot(by_node, lanes_t, (1, 1)).transpose(0, 3, 1, 2)
+        of_u[batch] = np.tensordot(by_slope, lanes_slope, ((1, 2), (2, 1))).transpose(0, 3, 1, 2)
+
+    # What the integrals miss of each uniform gradient is put back through the mean gradient.
+    hooke = _hooke(crystal)
+    normals = surface.area_vectors / surface.areas[:, None]
+    by_stress = np.einsum("psni,nj->psij", of_t, normals, optimize=True)
+    missed = hooke - np.einsum(
+        "psni,nk->psik", of_u, surface.points - surface.points.mean(axis=0), optimize=True
+    )
+    missed -= np.tensordot(by_stress, fourth_order(crystal.sample_stiffness), 2)
+    of_u += np.swapaxes(missed @ surface.area_vectors.T, -1, -2) / surface.volume
+    of_u -= of_u.mean(axis=2, keepdims=True)
+    return of_u.reshape(len(points), 6, 3 * n), of_t.reshape(len(points), 6, 3 * n)
+
+
+def _hooke(crystal: Crystal) -> Array:
+    """(6, 3, 3) from a displacement gradient to the stress."""
+    return fourth_order(crystal.sample_stiffness)[ROW, COLUMN]
+
+
+def _triangle_frames(surface: Surface) -> tuple[Array, Array]:
+    """Unit normals (triangles, 3), and n × ∇N (triangles, 3, 3): the opposite edge over twice the area."""
+    vectors, corners = surface.triangle_area_vectors, surface.points[surface.triangles]
+    areas = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors / areas, (corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]]) / (2 * areas[..., None])
+
+
+def _lane_maps(crystal: Crystal) -> tuple[Array, Array, Array, Array]:
+    """What each lane of the table adds to a field, in the sample frame, for a unit of each density.
+
+    In order: to u for u_i n_j (3, 3, 18, 3); to the stress for t_i (3, 18, 6) and for (n × ∇u_i)_m
+    (3, 3, 18, 6); to u for t_i (3, 6, 3).
+    """
+    turn, hooke = crystal.orientation, _hooke(crystal)
+    value = turn.T @ full(np.eye(6)) @ turn
+    gradient = (turn[:, None, None, None, :] * value[None, ..., None]).reshape(18, 3, 3, 3)
+    sigma = np.tensordot(gradient, fourth_order(crystal.sample_stiffness), 2)
+    curl = np.cross(np.eye(3)[:, None], np.eye(3))  # n_j ∂_k − n_k ∂_j = ε_jkm (n × ∇)_m
+    return (
+        -sigma.transpose(2, 3, 0, 1),
+        -np.einsum("lpik,spk->ils", gradient, hooke),
+        -np.einsum("lpij,jmsp->imls", sigma, np.einsum("jkm,spk->jmsp", curl, hooke)),
+        value.transpose(2, 0, 1),
+    )
+
+
+def _moments(surface: Surface, crystal: Crystal, points: Array) -> Iterator[tuple[slice, Array]]:
+    """For batches of points, ∫ N U dS and ∫ N ∂U dS (batch, triangles, 3, WIDTH) in the crystal frame."""
+    table, turn = kernel_table(crystal.stiffness), crystal.orientation
+    corners, sources = surface.points[surface.triangles] @ turn.T, points @ turn.T
+    for first in range(0, len(points), _BATCH):
+        batch = slice(first, first + _BATCH)
+        moments = np.empty((len(sources[batch]), len(corners), 3, WIDTH), np.float32)
+        _integrate(table, corners, sources[batch], moments)
+        yield batch, moments
+
+
+@simd_kernel
+def _integrate(table: Array, corners: Array, sources: Array, moments: Array) -> None:
+    rule, stack = np.empty((CAPACITY, 9), np.float32), np.empty((STACK, 6))
+    for source in range(len(sources)):
+        x, y, z = sources[source, 0], sources[source, 1], sources[source, 2]
+        for t in range(len(corners)):
+            seen = (
+                (corners[t, 0, 0] - x, corners[t, 0, 1] - y, corners[t, 0, 2] - z),
+                (corners[t, 1, 0] - x, corners[t, 1, 1] - y, corners[t, 1, 2] - z),
+                (corners[t, 2, 0] - x, corners[t, 2, 1] - y, corners[t, 2, 2] - z),
+            )
+            at_a = at_b = at_c = zeros(WIDTH)
+            for i in range(triangle_rule(seen, rule, stack)):
+                entry, q = look_up(table, rule[i, 0], rule[i, 1], rule[i, 2])
+                entry = entry * (
+                    load(_U_LANES, 0, WIDTH) * abs(q) + load(_GRADIENT_LANES, 0, WIDTH) * (q * abs(q))
+                )
+                at_a = at_a + entry * rule[i, 3]
+                at_b = at_b + entry * rule[i, 4]
+                at_c = at_c + entry * rule[i, 5]
+            at = (source * len(corners) + t) * 3 * WIDTH
+            store(moments, at, at_a)
+            store(moments, at + WIDTH, at_b)
+            store(moments, at + 2 * WIDTH, at_c)

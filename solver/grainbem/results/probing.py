@@ -1,0 +1,128 @@
+"""Displacement and stress at any points of a written step."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grainbem.arrays import Array
+from grainbem.elements.interior import interior_fields
+from grainbem.elements.nodes import Surface
+from grainbem.errors import InputError
+from grainbem.green.coefficients import point_array
+from grainbem.materials.tensors import COMPONENTS, full
+from grainbem.results.domains import domains_from
+from grainbem.results.folder import step_file
+from grainbem.results.reading import Result, step_state
+from grainbem.threads import thread_map, using_threads
+
+_TOUCHING, _INSET = 1e-7, 1e-4
+"""As shares of a domain's size: how far outside it a point may lie, and how deep such a one is taken."""
+
+
+def probe(result: Result, points: ArrayLike, step: int) -> dict[str, Array]:
+    """``grain`` (...), ``displacement`` (..., 3) and ``stress`` (..., 6) at ``points`` (..., 3).
+
+    Outside the body they are 0 and NaN. A periodic cell fills all space. A grain that slips gives the
+    values of its cells.
+    """
+    given, state = point_array(points), step_state(result, step)
+    if "displacement" not in state:
+        raise InputError("this folder holds no solution. Run the case first.", file=result.path)
+    flat, domains, step = given.reshape(-1, 3), domains_from(state), step % (result.steps + 1)
+    period = np.ptp(result.summary["box"], axis=0) if result.summary["periodic"] else None
+    slips = ["stiffness" not in result.summary and bool(p["slip_normals"]) for p in result.summary["phases"]]
+    slipping = np.array(slips)[state["domain_phase"]]
+
+    def in_domain(domain: int) -> tuple[Array, Array, Array, Array]:
+        """Which points are in it, their images there, where they are evaluated, and their nine values."""
+        _, surface, crystal = domains[domain]
+        found, images = _locate(surface, flat, period)
+        inside = _off_surface(surface, images)
+        if slipping[domain] or not len(found):
+            return found, images, inside, np.zeros((len(found), 9))
+        nodes = slice(*state["node_start"][domain : domain + 2])
+        u, t = state["displacement"][nodes], state["traction"][nodes]
+        moved, stress = interior_fields(surface, crystal, inside, u, t)
+        moved += (images - inside) @ (surface.area_vectors.T @ u) / surface.volume
+        return found, images, inside, np.hstack([moved, stress])
+
+    owner, values = np.full(len(flat), -1), np.full((len(flat), 9), np.nan)
+    images, inside = flat.copy(), flat.copy()
+    with using_threads():
+        for domain, (found, *arrays) in enumerate(thread_map(in_domain, range(len(domains)))):
+            owner[found] = domain
+            images[found], inside[found], values[found] = arrays
+    if (in_cells := np.append(slipping, False)[owner]).any():
+        values[in_cells] = _cell_values(result.path / step_file("volume", step), inside[in_cells])
+    values[:, :3] += (flat - images) @ full(np.array([result.history[f"eps_{c}"][step] for c in COMPONENTS]))
+    values = values.reshape(*given.shape[:-1], 9)
+    grain = np.append(state["domain_grain"] + 1, 0)[owner].reshape(given.shape[:-1])
+    return {"grain": grain, "displacement": values[..., :3], "stress": values[..., 3:]}
+
+
+def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Array, Array]:
+    """The indices of the ``points`` that have an image in the closed domain, and those images."""
+    centre, size = surface.points.mean(axis=0), np.ptp(surface.points, axis=0)
+    low = surface.points.min(axis=0) - _TOUCHING * size
+    images = points[None]
+    if period is not None:
+        shifts = np.array(list(np.ndindex(*(1.001 * size // period + 1).astype(int))))
+        images = low + (points - low) % period + (shifts * period)[:, None]
+    image, found = np.nonzero(((images >= low) & (images <= low + 1.001 * size)).all(axis=-1))
+    images = images[image, found]
+    batches = np.array_split(images + _TOUCHING * (centre - images), len(images) // 500 + 1)
+    enclosed = np.concatenate([_winding(surface, batch) for batch in batches]) > 0.5
+    return found[enclosed], images[enclosed]
+
+
+def _winding(surface: Surface, points: Array) -> Array:
+    """The solid angle of the surface over 4π: 1 inside, 0 outside."""
+    rays = surface.points - points[:, None]
+    rays /= np.linalg.norm(rays, axis=-1, keepdims=True) + 1e-300
+    a, b, c = (rays[:, corner] for corner in surface.triangles.T)
+    angles = np.arctan2((a * np.cross(b, c)).sum(axis=-1), 1 + (a * b + b * c + c * a).sum(axis=-1))
+    return np.asarray(angles.sum(axis=1) / (2 * np.pi))
+
+
+def _off_surface(surface: Surface, points: Array) -> Array:
+    """The integrals need points strictly inside, so any in a triangle's plane move towards the centre."""
+    centre, vectors = surface.points.mean(axis=0), surface.triangle_area_vectors
+    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    heights = ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
+    near = (np.abs((points - centre) @ normals.T - heights) < _INSET * np.abs(heights)).any(axis=1)
+    return np.asarray(points + 2 * _INSET * near[:, None] * (centre - points))
+
+
+def _cell_values(path: Path, points: Array) -> Array:
+    """(n, 9) the displacement and stress in a step's volume file."""
+    from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+    from vtkmodules.vtkCommonCore import vtkPoints
+    from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
+    from vtkmodules.vtkFiltersCore import vtkProbeFilter
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    from grainbem.results.vtk_files import PARAVIEW_ORDER
+
+    reader, sampler, sites, positions = (
+        vtkXMLUnstructuredGridReader(),
+        vtkProbeFilter(),
+        vtkPolyData(),
+        vtkPoints(),
+    )
+    reader.SetFileName(str(path))
+    if path.is_file():
+        reader.Update()
+    if not reader.GetOutput().GetNumberOfCells():
+        raise InputError("this step's file is missing or damaged. Run the case again.", file=path)
+    positions.SetData(numpy_to_vtk(points, deep=True))
+    sites.SetPoints(positions)
+    sampler.SetInputData(sites)
+    sampler.SetSourceData(reader.GetOutput())
+    sampler.SetCellLocatorPrototype(vtkStaticCellLocator())
+    sampler.Update()
+    data = sampler.GetOutput().GetPointData()
+    moved, stress, valid = (
+        vtk_to_numpy(data.GetArray(n)) for n in ("displacement", "stress", "vtkValidPointMask")
+    )
+    return np.where(valid[:, None], np.hstack([moved, stress[:, np.argsort(PARAVIEW_ORDER)]]), np.nan)
