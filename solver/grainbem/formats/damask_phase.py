@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from grainbem.errors import InputError, suggest
+from grainbem.formats.yaml_file import read_yaml
 from grainbem.materials.library_entries import CONSTANTS
 from grainbem.materials.material import Material
 from grainbem.materials.slip_families import FAMILIES
@@ -57,7 +56,7 @@ class _Table:
         return _Table(entries, self.file, f"{self.place}.{key}".strip("."))
 
     def numbers(self, key: str) -> list[float]:
-        """One number or a list. YAML leaves numbers such as 75e6 as text."""
+        """One number or a list."""
         value = self.entries.get(key)
         if value is None or value == []:
             raise self.problem(key, "it is missing. Give it a value.")
@@ -178,13 +177,7 @@ def _lattice(phase: _Table) -> str | None:
 
 
 def _phase(path: Path, name: str | None) -> _Table:
-    try:
-        document = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-    except OSError as error:
-        raise InputError(f"it cannot be read: {error.strerror}. Check the path.", file=path) from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"it is not valid YAML: {' '.join(str(error).split())}", file=path) from None
-    phases = _Table(document if isinstance(document, dict) else {}, path, "").table("phase")
+    phases = _Table(read_yaml(path), path, "").table("phase")
     if not phases.entries:
         raise phases.problem("", "it is missing. Give DAMASK's material.yaml, which has a `phase` mapping.")
     if name is None and len(phases.entries) > 1:

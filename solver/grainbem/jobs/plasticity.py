@@ -8,6 +8,7 @@ import numpy as np
 from grainbem.arrays import Array
 from grainbem.case.schema import Case
 from grainbem.materials.laws.law import Slip
+from grainbem.progress import Progress
 from grainbem.solving.cells import Cells
 from grainbem.solving.problem import Problem
 
@@ -17,26 +18,31 @@ _CELLS_A_NODE = float(os.environ.get("PC", 1.0))
 _MOST_CELLS = 600
 
 
-def cell_maker(
-    case: Case, slips: list[Slip | None], kept: dict[bytes, Any] | None = None
-) -> Callable[[Problem], Cells] | None:
-    """A problem's ``make_cells``; None if nothing can slip. Cells of unchanged domains are ``kept``."""
-    if not any(slips) or (case.load and case.load.type == "homogenize"):
-        return None
+def plastic_cells(
+    case: Case,
+    slips: list[Slip | None],
+    progress: Progress | None = None,
+    kept: dict[bytes, Any] | None = None,
+) -> Callable[[Problem], Cells]:
+    """A problem's ``make_cells``. The cells of domains that do not change are ``kept`` for the next problem."""
     store = {} if kept is None else kept
 
     def make_cells(problem: Problem) -> Cells:
         from grainbem.solving.flow_cells import PlasticCells
 
-        counts = cell_counts(problem, slips, case.mesh.cells_per_grain)
-        return PlasticCells(problem, slips, counts, store) if counts.any() else Cells(len(counts))
+        counts = cell_counts(case, slips, problem)
+        if not counts.any():
+            return Cells(len(counts))
+        return PlasticCells(problem, slips, counts, store, progress or Progress())
 
     return make_cells
 
 
-def cell_counts(problem: Problem, slips: list[Slip | None], per_grain: int | None) -> Array:
+def cell_counts(case: Case, slips: list[Slip | None], problem: Problem) -> Array:
     """(n_domains,) cells in each domain. Fewer cells than nodes would make the domain too stiff."""
-    tessellation = problem.aggregate.tessellation
+    tessellation, per_grain = problem.aggregate.tessellation, case.mesh.cells_per_grain
+    if case.load and case.load.type == "homogenize":
+        return np.zeros(tessellation.n_domains, np.int64)
     if per_grain is None:
         counts = np.minimum(_CELLS_A_NODE * np.diff(problem.nodes.start), _MOST_CELLS)
     else:

@@ -1,72 +1,79 @@
 """The cells of plastic strain as a volume of tetrahedra, and each grain's slip."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from grainbem.arrays import Array, starts, sum_by
 from grainbem.materials.tensors import von_mises
+from grainbem.results.volume import Volume
+from grainbem.results.vtk_files import PARAVIEW_ORDER
 from grainbem.solving.flow import slip_state
 from grainbem.solving.flow_cells import PlasticCells
 from grainbem.solving.stepping import Step
-from grainbem.threads import thread_map
 
 
-class CellVolume:
-    """The inside of the domains that slip. Two domains share no point.
+_MESHES: WeakKeyDictionary[PlasticCells, "_Mesh"] = WeakKeyDictionary()
 
-    points : (p, 3) µm, and tetrahedra : (t, 4) int
-    cell, domain : (t,) int, where each tetrahedron belongs
+
+def cell_volume(step: Step) -> Volume:
+    """The inside of the domains that slip."""
+    now, problem = step.equilibrium, step.equilibrium.problem
+    cells, tessellation = problem.cells, problem.aggregate.tessellation
+    assert isinstance(cells, PlasticCells)
+    if cells not in _MESHES:
+        _MESHES[cells] = _Mesh(cells)
+    mesh, grain = _MESHES[cells], tessellation.domain_grain[cells.cell_domain]
+    stress, slip = cells.stresses(now), _slip(cells, step)
+    ids = {"grain": grain + 1, "phase": problem.aggregate.phases[grain] + 1}
+    fields = {
+        "stress": stress[:, PARAVIEW_ORDER],
+        "von_mises": von_mises(stress),
+        "plastic_strain": cells.plastic_strains(now)[:, PARAVIEW_ORDER],
+        "slip": slip.sum(axis=1),
+        "slip_systems": slip,
+    }
+    arrays = {name: values.astype(np.int32).repeat(mesh.counts) for name, values in ids.items()}
+    arrays |= {name: values.astype(np.float32).repeat(mesh.counts, axis=0) for name, values in fields.items()}
+    means = sum_by(grain, cells.volumes[:, None] * slip, tessellation.n_grains)
+    means /= tessellation.grain_volumes[:, None]
+    columns = {"slip": means.sum(axis=1), **{f"slip_{i}": column for i, column in enumerate(means.T, 1)}}
+    displacement = {"displacement": mesh.displacement(now.displacement)}
+    return Volume(mesh.points, mesh.tetrahedra, displacement, arrays, columns)
+
+
+class _Mesh:
+    """The cells' tetrahedra, cell after cell. Two domains share no point.
+
+    points : (p, 3) µm; tetrahedra : (t, 4) int; counts : (n_cells,) tetrahedra in each cell
     """
 
     def __init__(self, cells: PlasticCells) -> None:
-        self._cells = cells
-        points, tetrahedra, owners, self._weights = zip(*thread_map(self._divide, cells.domains), strict=True)
+        nodes = cells.problem.nodes
+        self._nodes = [slice(*nodes.start[domain : domain + 2]) for domain in cells.domains]
+        points, tetrahedra, owners = zip(
+            *(part.tetrahedra() for part in cells.partitions.values()), strict=True
+        )
         first = starts([len(part) for part in points])[:-1]
         self.points = np.concatenate(points)
         self.tetrahedra = np.concatenate([part + at for part, at in zip(tetrahedra, first, strict=True)])
-        self.cell = np.concatenate(owners)
-        self.domain = cells.cell_domain[self.cell]
+        self.counts = np.concatenate([np.bincount(owner) for owner in owners])
+        self._weights = [
+            _interpolation(nodes.positions[own], part) for own, part in zip(self._nodes, points, strict=True)
+        ]
 
-    def displacement(self, step: Step) -> Array:
+    def displacement(self, nodal: Array) -> Array:
         """(p, 3) interpolated from each domain's surface, for display."""
-        nodal, start = step.equilibrium.displacement.astype(np.float32), self._cells.problem.nodes.start
-        parts = zip(self._cells.domains, self._weights, strict=True)
-        return np.concatenate(
-            [weights @ nodal[start[domain] : start[domain + 1]] for domain, weights in parts]
-        )
-
-    def fields(self, step: Step) -> dict[str, Array]:
-        """Values (n_cells, ...) by name, to be indexed by ``cell``. Tensors are plain components."""
-        stress, slip = self._cells.stresses(step.equilibrium), cell_slip(self._cells, step)
-        return {
-            "stress": stress,
-            "von_mises": von_mises(stress),
-            "plastic_strain": self._cells.plastic_strains(step.equilibrium),
-            "slip": slip.sum(axis=1),
-            "slip_systems": slip,
-        }
-
-    def _divide(self, domain: int) -> tuple[Array, Array, Array, Array]:
-        cells, nodes = self._cells, self._cells.problem.nodes
-        points, tetrahedra, cell = cells.partitions[domain].tetrahedra()
-        weights = _interpolation(nodes.positions[slice(*nodes.start[domain : domain + 2])], points)
-        return points, tetrahedra, cell + cells.cell_start[domain], weights
+        nodal = nodal.astype(np.float32)
+        return np.concatenate([w @ nodal[own] for own, w in zip(self._nodes, self._weights, strict=True)])
 
 
-def cell_slip(cells: PlasticCells, step: Step) -> Array:
+def _slip(cells: PlasticCells, step: Step) -> Array:
     """(n_cells, most systems) ∫ |rate| dt; zero beyond the systems of the cell's own phase."""
-    slip = np.zeros((len(cells.volumes), max(len(slip.systems) for slip in cells.slips if slip)))
+    slip = np.zeros((len(cells.volumes), max(len(phase.slip.systems) for phase in cells.phases)))
     for phase in cells.phases:
         slip[phase.cells, : len(phase.slip.systems)] = slip_state(step.state, phase.index).slip
     return slip
-
-
-def grain_slip_columns(cells: PlasticCells, step: Step) -> dict[str, Array]:
-    """Each grain's mean ``slip``, and that of each system: ``slip_1``, ``slip_2`` and so on."""
-    tessellation = cells.problem.aggregate.tessellation
-    grain = tessellation.domain_grain[cells.cell_domain]
-    sums = sum_by(grain, cells.volumes[:, None] * cell_slip(cells, step), tessellation.n_grains)
-    means = sums / tessellation.grain_volumes[:, None]
-    return {"slip": means.sum(axis=1), **{f"slip_{i}": column for i, column in enumerate(means.T, 1)}}
 
 
 def _interpolation(nodes: Array, points: Array) -> Array:

@@ -16,6 +16,7 @@ from grainbem.geometry.cells import Partition, partition
 from grainbem.materials.laws.law import Slip
 from grainbem.materials.slip_systems import DEVIATORIC
 from grainbem.materials.tensors import MANDEL, mandel_rotation, mandel_stiffness
+from grainbem.progress import Progress
 from grainbem.solving.cells import Cells
 from grainbem.solving.condition import Condition
 from grainbem.solving.equilibrium import Equilibrium
@@ -23,7 +24,7 @@ from grainbem.solving.flow import Flow, SlippingPhase
 from grainbem.solving.problem import Problem
 from grainbem.threads import thread_map
 
-_ROBIN = float(os.environ.get("PR", 0.1))
+_ROBIN = float(os.environ.get("PR", 0.5))
 """r over 2G."""
 
 
@@ -45,11 +46,17 @@ class PlasticCells(Cells):
     """
 
     def __init__(
-        self, problem: Problem, slips: list[Slip | None], counts: Array, kept: dict[bytes, Any]
+        self,
+        problem: Problem,
+        slips: list[Slip | None],
+        counts: Array,
+        kept: dict[bytes, Any],
+        progress: Progress,
     ) -> None:
         self.problem, self.slips = problem, slips
 
         def divide(domain: int) -> tuple[bytes, _Divided]:
+            progress.check()
             surface, crystal = problem.nodes.surface(domain), problem.crystal(domain)
             key = digest(
                 surface.points, surface.triangles, crystal.stiffness, crystal.orientation, counts[domain]
@@ -103,7 +110,7 @@ class PlasticCells(Cells):
         stress = self._in_sample(
             -equilibrium.forces[variables.n_nodal :].reshape(-1, 5) / self.volumes[:, None]
         )
-        for domain, divided in self._divided.items():
+        for domain, divided in self._divided.items() if equilibrium.values.any() else ():
             if divided.normal_stress is None:
                 self.energy(
                     domain, condense(self.problem.nodes.surface(domain), self.problem.crystal(domain))
