@@ -189,12 +189,11 @@ class Engine:
         """End a job whose engine is gone. One that was lost to another's cancellation is asked again."""
         number = job.request["id"]
         cancelled = number in self._cancelled
-        solving = job.request["request"] == "run" and job.status == "running"
-        if killed and not cancelled and not solving:
+        if killed and not cancelled and not job.writing:
             del self._jobs[number]
             self._submit(job)
             return
-        if solving:
+        if job.writing:
             status, message = ("cancelled", "Cancelled.") if cancelled else ("failed", cause)
             close_unfinished(job.request["out"], status, message)
             cause += " The finished steps are kept, and the run can be resumed."

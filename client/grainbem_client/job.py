@@ -15,6 +15,7 @@ class Job:
     """A request under way. A window calls ``poll`` from a timer; a script calls ``wait``.
 
     status : "waiting", "running", and then "finished", "cancelled" or "failed"
+    writing : whether a run has taken over its folder
     result : the answer, once finished
     error : the exception that ``wait`` raises, once cancelled or failed
 
@@ -25,6 +26,7 @@ class Job:
     def __init__(self, request: dict[str, Any], stop: Callable[[Job, bool], None]) -> None:
         self.request = request
         self.status = "waiting"
+        self.writing = False
         self.result: Any = None
         self.error: EngineError | None = None
         self._stop = stop
@@ -78,6 +80,7 @@ class Job:
                 self.error = Cancelled("Cancelled. The finished steps are kept.")
         else:
             self.status = "running"
+            self.writing |= event["event"] == "started"
         if event["event"] != "accepted":
             self._events.append(event)
         if self.status != "running":

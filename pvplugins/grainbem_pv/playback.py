@@ -49,7 +49,7 @@ class Playback(Algorithm):
     def __init__(self) -> None:
         super().__init__()
         self.result: ResultFolder | None = None
-        self.first_showing = True
+        self._newest = 0
         self._error: EngineError | None = None
         self._grain_history: tuple[object, Table] = (None, {})
 
@@ -60,12 +60,9 @@ class Playback(Algorithm):
     def advance(self) -> None:
         """Show the steps that have been written since the last call."""
         proxy = self.proxy()
-        self._reopen()
         self.Modified()
         if proxy:
-            newest = self.result.steps[-1] if self.result else None
-            show_steps(proxy, newest)
-            self.first_showing = not newest
+            self._newest = show_steps(proxy, self._newest)
 
     def tick(self) -> bool:
         """Follow a folder that another program is still writing."""

@@ -36,6 +36,7 @@ class Property:
     widget: str = ""
     advanced: bool = False
     heading: str = ""
+    note: str = ""
 
     @property
     def name(self) -> str:
@@ -102,22 +103,29 @@ def button(label: str, tip: str) -> Property:
 
 def chosen(label: str, tip: str) -> list[Property]:
     """A list of ids, with the button that fills it from ParaView's selection."""
-    return [
+    return under(
+        f"Chosen {label.lower()}",
         Property(label, [], f"{tip} A selection on the input fills this when the filter is made.", item=int),
         button("Use Selection", f"Replace {label} with those of the cells or points that are selected now."),
-    ]
+    )
 
 
-def under(heading: str, *entries: Property) -> list[Property]:
-    """The properties, grouped under a heading."""
-    return [replace(entry, heading=heading) for entry in entries]
+def under(heading: str, *entries: Property, note: str = "") -> list[Property]:
+    """The properties, grouped under a heading. Its ``note`` shows the units, which a label cannot."""
+    return [replace(entry, heading=heading, note=note) for entry in entries]
+
+
+def _title(entry: Property) -> str:
+    if isinstance(entry.default, list) and entry.item is float:  # a list's widget shows no label
+        return entry.label
+    return f"{entry.heading} ({entry.note})" if entry.note else entry.heading
 
 
 def properties_xml(entries: Sequence[Property]) -> str:
     elements = [entry.xml() for entry in entries]
-    for heading, group in groupby(entries, lambda entry: entry.heading):
-        if heading:
-            elements.append(Element("PropertyGroup", label=heading))
+    for title, group in groupby(entries, _title):
+        if title:
+            elements.append(Element("PropertyGroup", label=title))
             elements[-1].extend([Element("Property", name=entry.name) for entry in group])
     return "\n".join(tostring(element, encoding="unicode") for element in elements)
 

@@ -26,32 +26,35 @@ def show_late(proxy: Any) -> None:
                 view.ResetCamera()
 
 
-def show_steps(proxy: Any, newest: int | None) -> None:
-    """Give the animation the proxy's time steps. Go to ``newest``, unless the user has gone back."""
+def show_steps(proxy: Any, shown: int) -> int:
+    """Give the animation the proxy's time steps, and return the newest.
+
+    The views go to it too, unless the user has gone back from the step ``shown`` before.
+    """
     from paraview import simple
 
     scene = simple.GetAnimationScene()
-    before = list(scene.TimeKeeper.TimestepValues)
-    at_end = not before or scene.TimeKeeper.Time >= before[-1]
-    proxy.GetClientSideObject().Modified()
+    following = scene.TimeKeeper.Time >= shown
     proxy.MarkModified(proxy)
     proxy.UpdatePipelineInformation()
     scene.UpdateAnimationUsingDataTimeSteps()
-    if newest is not None and at_end:
+    result = proxy.GetClientSideObject().result
+    newest = result.steps[-1] if result else 0
+    if result and following:
         scene.AnimationTime = newest
-        if newest:
-            for display in map(session.scripted, session.displays(proxy)):
-                _colour_result(proxy, display, newest)
+        for display in map(session.scripted, session.displays(proxy) if newest else ()):
+            _colour_result(proxy, display, newest, first=not shown)
+    return newest
 
 
-def _colour_result(proxy: Any, display: Any, step: int) -> None:
+def _colour_result(proxy: Any, display: Any, step: int, first: bool) -> None:
     """Swap the preview's grain colours for the stress, and let the range of colours grow."""
     from paraview import simple
 
     proxy.UpdatePipeline(step)
     if not display.Visibility:
         return
-    if display.ColorArrayName[1] == "grain" and proxy.GetClientSideObject().first_showing:
+    if first and display.ColorArrayName[1] == "grain":
         for view in simple.GetRenderViews():
             if display in view.Representations:
                 display.SetScalarBarVisibility(view, False)
@@ -59,4 +62,4 @@ def _colour_result(proxy: Any, display: Any, step: int) -> None:
                 display.SetScalarBarVisibility(view, True)
                 simple.GetScalarBar(display.LookupTable, view).Title = "von Mises stress (MPa)"
     if display.ColorArrayName[1]:
-        display.RescaleTransferFunctionToDataRange(True)
+        display.RescaleTransferFunctionToDataRange(not first)

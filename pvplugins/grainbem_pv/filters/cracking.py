@@ -36,10 +36,11 @@ class GrainBEMBoundaries(CaseFilter):
             Property("Beta", 2**0.5, "The weight of sliding in the effective opening.", "beta", True),
             Property("Mode Ratio", 1.0, "G_II / G_I.", "mode_ratio", True),
             Property("Bonded", False, "These boundaries never crack."),
+            note="MPa, J/m²",
         ),
+        *chosen("Faces", "Ids from the cell array `face`. Outer faces among them are passed over."),
         *under(
-            "Chosen boundaries",
-            *chosen("Faces", "Ids from the cell array `face`. Outer faces among them are passed over."),
+            "Or between two phases",
             Property("Phases", (0, 0), "In place of Faces: the boundaries between these two phases."),
         ),
     )

@@ -58,13 +58,14 @@ class GrainBEMMaterial(CaseFilter):
             ),
             Property("Name", "", "A label. With File, the phase's name in that file.", "name", advanced=True),
             Property("C Over A", 0.0, "The axial ratio of a hexagonal lattice.", "c_over_a", advanced=True),
+            note="MPa",
         ),
         *under(
             "Whole phase",
             Property("Phase", 1, "With no grains chosen: the phase to set, or the next number to add one."),
             Property("Fraction", 0.0, "That phase's share of the volume. 0 takes what is left.", "fraction"),
         ),
-        *under("Chosen grains", *chosen("Grains", "The ids of the grains.")),
+        *chosen("Grains", "The ids of the grains."),
     )
 
     def edit(self, case: Case, data: Any) -> Case:

@@ -66,6 +66,7 @@ class GrainBEMLoad(CaseFilter):
             Property(
                 "Amount", [0.005], "How far to load. Several values are a path.", when=("Type", _COMMON)
             ),
+            note="µm, MPa",
         ),
         *under(
             "Time",
@@ -81,6 +82,7 @@ class GrainBEMLoad(CaseFilter):
             ),
             Property("Hold", 0.0, "Seconds for which the load is held after each leg.", "hold", when=_TIMED),
             Property("Cycles", 1, "How many times the whole path is followed.", "cycles", when=_TIMED),
+            note="s",
         ),
     )
 
@@ -132,12 +134,13 @@ class GrainBEMCondition(CaseFilter):
                 "The wall, unless faces are chosen.",
                 choices=("x-", "x+", "y-", "y+", "z-", "z+"),
             ),
-            *chosen("Faces", "Ids from the cell array `face`. Inner faces among them are passed over."),
         ),
+        *chosen("Faces", "Ids from the cell array `face`. Inner faces among them are passed over."),
         *under(
             "What",
             *(entry for name in _COMPONENTS for entry in _component(name)),
             Property("Path", [], "Multiples of the values, one for each leg, as in 1, 0, 2.", advanced=True),
+            note="µm, MPa",
         ),
     )
 

@@ -12,7 +12,6 @@ from grainbem_pv.properties import Property, under
 
 LAWS = BASSANI, MERIC, VOCE, PHENO = ("bassani-wu", "meric-cailletaud", "voce", "phenopowerlaw")
 _SATURATING = (BASSANI, VOCE, PHENO)
-_CONSTANTS = "Constants (-1 is the law's default)"
 
 
 def _constant(label: str, key: str, laws: tuple[str, ...], tip: str) -> Property:
@@ -46,7 +45,7 @@ class GrainBEMPlasticity(CaseFilter):
             ),
         ),
         *under(
-            _CONSTANTS,
+            "Constants",
             _constant("Tau0", "tau0", LAWS, "The initial strength, in MPa."),
             _constant("Tau S", "tau_s", _SATURATING, "The saturation strength, or that of stage I, in MPa."),
             _constant("H0", "h0", _SATURATING, "The initial hardening modulus, in MPa."),
@@ -69,11 +68,12 @@ class GrainBEMPlasticity(CaseFilter):
                 (BASSANI, MERIC, PHENO),
                 "A coefficient for each kind of pair of systems, in DAMASK's order; or self and latent.",
             ),
+            note="MPa; -1 is the default",
         ),
     )
 
     def edit(self, case: Case, data: Any) -> Case:
-        table = self.table("Law", _CONSTANTS)
+        table = self.table("Law", "Constants")
         if self["Families"].strip():
             table["families"] = self["Families"].replace(",", " ").split()
         return set_value(case, f"{phase_key(case, self['Phase'])}.plasticity", table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Callable
 
@@ -73,9 +74,12 @@ class GrainBEMSolve(Playback):
         super().__init__()
         self._scratch = session.scratch_folder() / "result"
         self._run: Job | None = None
-        self._writing = False
         self._solved: Case | None = None
         self._status = "Press Run"
+
+    def created(self) -> None:
+        with suppress(OSError):  # Run reports it
+            session.solves.start()
 
     def run(self, resume: bool = False) -> None:
         self.start(resume)
@@ -107,7 +111,6 @@ class GrainBEMSolve(Playback):
                 )
         force = not resume and (self["Overwrite"] or not self["Folder"])
         self._run = session.solves.run(case, self._folder(), force=force, resume=resume)
-        self._writing = resume
         self._say("Starting")
         self.advance()
 
@@ -142,9 +145,10 @@ class GrainBEMSolve(Playback):
         return True
 
     def open(self) -> ResultFolder | None:
-        if self._run and not self._writing:  # the folder still holds the run before
+        job = self._run
+        if job and not (job.writing or job.request["resume"]):  # the folder still holds the run before
             return None
-        folder = Path(self._run.request["out"]) if self._run else self._folder()
+        folder = Path(job.request["out"]) if job else self._folder()
         return ResultFolder(folder) if (folder / "summary.json").exists() else None
 
     def GetStatus(self) -> str:
@@ -164,11 +168,15 @@ class GrainBEMSolve(Playback):
         elif kind == "note":
             print(f"grainbem: {event['message']}")
         elif kind in ("started", "step") and self._run:
-            self._writing, self._solved = True, self._run.request["case"]
+            self._solved = self._run.request["case"]
             self._say(f"Step {event.get('step', 0)} of {event['steps']}")
-        elif kind in ("finished", "error"):
+        elif kind == "finished":
             self._run = None
-            self._say(f"Failed: {event['message']}" if kind == "error" else event["status"].capitalize())
+            self._say(event["status"].capitalize())
+        elif kind == "error" and self._run and self._run.error:
+            message = event["message"].replace("--force", "Overwrite").replace("--resume", "Resume")
+            self._run.error.args, self._run = (message,), None
+            self._say(f"Failed: {message}")
         return kind in ("step", "finished", "error")
 
     def _say(self, status: str) -> None:

@@ -104,6 +104,7 @@ class GrainBEMTessellation(CaseWriter):
                 "short_edge",
                 advanced=True,
             ),
+            note="µm; 0 is automatic",
         ),
         *under(
             "Shapes",

@@ -15,6 +15,7 @@ import time
 import traceback
 from collections.abc import Iterable
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NoReturn
 
 from grainbem.cli.serving.requests import LONG, QUICK, WARM_UP, Request
@@ -65,8 +66,8 @@ class Server:
         while self._begun and time.monotonic() < deadline:
             time.sleep(0.02)
         for request in list(self._begun.values()):
-            if request["request"] == "run":
-                _mark_cancelled(request["out"])
+            if request.get("writing"):
+                _mark_cancelled(Path(request["out"]))
         os._exit(0)
 
     def _work(self, requests: queue.SimpleQueue[Request], modules: Iterable[str]) -> None:
@@ -87,6 +88,8 @@ class Server:
         del self._begun[number]
 
     def _relay(self, number: int, event: Event) -> None:
+        if event["event"] == "started":
+            self._begun[number]["writing"] = True
         if event["event"] not in ("finished", "error"):  # the last event is sent when the job has returned
             self._send(number, event)
 
@@ -121,15 +124,13 @@ def _outcome(request: Request, progress: Progress) -> Event:
     return {"event": "finished", "status": status, "seconds": time.perf_counter() - start, "result": result}
 
 
-def _mark_cancelled(folder: str) -> None:
-    path, draft = os.path.join(folder, "summary.json"), os.path.join(folder, ".summary.json.closing")
-    with contextlib.suppress(OSError, ValueError):
-        with open(path, encoding="utf-8") as file:
-            summary = json.load(file)
-        if summary.get("status") == "running":
-            with open(draft, "w", encoding="utf-8") as file:
-                json.dump(summary | {"status": "cancelled", "message": "Cancelled."}, file, indent=2)
-            os.replace(draft, path)
+def _mark_cancelled(folder: Path) -> None:
+    from grainbem.results.folder import SUMMARY, read_summary, write_json
+
+    with contextlib.suppress(OSError, InputError):
+        summary = read_summary(folder)
+        if summary["status"] == "running":
+            write_json(folder / SUMMARY, summary | {"status": "cancelled"})
 
 
 def serve() -> NoReturn:

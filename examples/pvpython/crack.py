@@ -1,0 +1,20 @@
+"""Pull silicon carbide until it breaks, and draw its cracks: grainbem pvpython crack.py"""
+
+from grainbem_pv import solve
+from paraview import simple as pv
+
+pv.GrainBEMTessellation(Grains=12, Seed=1, Size=14)
+pv.GrainBEMMaterial(Material="SiC")
+pv.GrainBEMBoundaries(Strength=500, Toughness=19.52)
+pv.GrainBEMLoad(Type="uniaxial-strain", Control="displacement", Amount=0.12, Steps=12)
+solver = pv.GrainBEMSolve()
+
+history = solve(solver).history
+print(f"Peak stress: {history['sig_zz'].max():.1f} MPa")
+print(f"Failed area: {history['failed_area'][-1]:.1f} µm²")
+
+pv.Show(solver, Opacity=0.15).SetScalarColoring(None, 0)
+pv.Show(pv.GrainBEMCracks(Input=solver, Level=0.99))
+pv.GetActiveView().ApplyIsometricView()
+pv.ResetCamera()
+pv.SaveScreenshot("cracks.png", ImageResolution=[900, 700])
