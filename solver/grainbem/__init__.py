@@ -9,13 +9,14 @@ from typing import Any
 from grainbem.errors import InputError, SolveError
 
 __version__ = "0.1.0"
-__all__ = ["GreenFunction", "InputError", "Result", "SolveError", "open_result", "run"]
+__all__ = ["GreenFunction", "InputError", "Result", "SolveError", "open_result", "run", "run_ensemble"]
 
 _LATE = {
     "GreenFunction": "grainbem.green.function",
     "Result": "grainbem.results.reading",
     "open_result": "grainbem.results.reading",
     "run": "grainbem.jobs.run",
+    "run_ensemble": "grainbem.jobs.ensemble",
 }
 
 

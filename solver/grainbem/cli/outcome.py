@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from grainbem.cli.moduli import moduli_table
 from grainbem.results.folder import COLLECTION
 from grainbem.results.reading import Result
 
@@ -17,10 +18,7 @@ def outcome(folder: Path) -> str:
         + f", in {summary['seconds']:.1f} s."
     ]
     if "stiffness" in summary:
-        lines += [
-            "Stiffness, MPa:",
-            *("".join(f"{value:10.0f}" for value in row) for row in summary["stiffness"]),
-        ]
+        lines.append(moduli_table(summary))
     elif result.history:
         name = summary["curve"][1]
         stress = result.history[name]

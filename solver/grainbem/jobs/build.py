@@ -6,6 +6,7 @@ from pathlib import Path
 from grainbem.case.schema import Case
 from grainbem.elements.nodes import number_nodes
 from grainbem.jobs.job import meshed_aggregate
+from grainbem.jobs.materials import phase_materials
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
 from grainbem.results.folder import check_free, claiming, clear
@@ -33,5 +34,5 @@ def build_case(
         if extras:
             from grainbem.pictures.microstructure import draw_microstructure
 
-            draw_microstructure(aggregate, out)
+            draw_microstructure(aggregate, out, phase_materials(case))
         writer.write_summary(status="finished")

@@ -1,6 +1,6 @@
 """A case made ready to solve. Every fault of the input is found here, before any long work."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,6 +42,7 @@ class Job:
     schedule: Schedule
     gauge: Gauge
     volumes: list[VolumeMaker]
+    stepper: Callable[..., Stepper]
     findings: dict[str, Any] = field(default_factory=dict)
 
     def method(self, system: System, cache: MatrixCache, progress: Progress) -> Method:
@@ -57,7 +58,7 @@ class Job:
         """The unloaded step and every later one; or those that follow a step's ``state``."""
         matrices = cache or MatrixCache()
         tolerance = self.case.solver.tolerance or _TOLERANCE
-        stepper = Stepper(
+        stepper = self.stepper(
             self.system, lambda system: self.method(system, matrices, progress), self.schedule, tolerance
         )
         if self.case.load and self.case.load.type == "homogenize":
@@ -95,12 +96,17 @@ def prepare(case: Case, progress: Progress) -> Job:
     slips = phase_slips(case, materials)
     make_cells = None
     volumes: list[VolumeMaker] = []
-    if any(slips):
+    if any(slips) and load.type != "homogenize":
         from grainbem.jobs.plasticity import plastic_cells
         from grainbem.results.cells import cell_volume
 
         make_cells = plastic_cells(case, slips)
         volumes.append(cell_volume)
+    stepper: Callable[..., Stepper] = Stepper
+    if any(phase.cleavage for phase in case.phase) and load.type != "homogenize":
+        from grainbem.jobs.cleavage import cleaving_stepper
+
+        stepper = cleaving_stepper(case, materials)
     if case.output.interior:
         from grainbem.results.interior import interior_volume
 
@@ -114,7 +120,7 @@ def prepare(case: Case, progress: Progress) -> Job:
     laws, face_law = boundary_laws(case, aggregate)
     system = System(Problem(aggregate, mesh, materials, laws, face_law, patterns, make_cells))
     _check_balance(system, schedule)
-    return Job(case, system, schedule, load_gauge(load, patterns, tessellation), volumes)
+    return Job(case, system, schedule, load_gauge(load, patterns, tessellation), volumes, stepper)
 
 
 def _check_balance(system: System, schedule: Schedule) -> None:

@@ -107,7 +107,9 @@ def _solve_into(
         if "stiffness" in job.findings:
             from grainbem.pictures.homogenization import draw_young_modulus
 
-            draw_young_modulus(job.findings["stiffness"], writer.folder / "young_modulus.png")
+            draw_young_modulus(
+                job.findings["stiffness"], writer.folder / "young_modulus.png", job.findings["bounds"]
+            )
         writer.write_summary(status="finished", **job.findings)
     except BaseException as error:
         cancelled = isinstance(error, Cancelled | KeyboardInterrupt)

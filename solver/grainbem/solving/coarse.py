@@ -56,6 +56,7 @@ class Coarse:
     def __init__(self, system: System) -> None:
         basis, rows = rigid_basis(system), constraints(system)
         jumps = rows @ basis
+        self._basis = basis
         matrix = 2 * (jumps.T @ jumps)
         self._n_modes = 6 * system.problem.aggregate.tessellation.n_domains
         self._restrict = sparse.csr_array(basis.T)[: self._n_modes]
@@ -63,6 +64,11 @@ class Coarse:
         # The shift makes the matrix regular where the whole body is free to move.
         gram = basis.power(2).sum(axis=0)
         self._solve = _factorise(matrix + sparse.diags_array(1e-10 * gram))
+
+    def motion(self, residual):
+        coarse = np.zeros(self._prolong.shape[1])
+        coarse[: self._n_modes] = self._restrict @ residual
+        return self._basis @ self._solve(coarse)
 
     def __call__(self, residual: Array) -> Array:
         coarse = np.zeros(self._prolong.shape[1])

@@ -58,8 +58,8 @@ class CohesiveConstants:
         )
 
 
-# Columns of the state. Energies are for a unit area.
-DAMAGE, JUMP, STORED, FRACTURE, FRICTION, DAMPING, N_COLUMNS = 0, 1, 4, 5, 6, 7, 8
+# Columns of the state. Energies are for a unit area. GRIP is the share of a shear that friction holds.
+DAMAGE, JUMP, STORED, FRACTURE, FRICTION, DAMPING, GRIP, N_COLUMNS = 0, 1, 4, 5, 6, 7, 8, 9
 
 
 class Cohesive(InterfaceLaw):
@@ -95,9 +95,11 @@ class Cohesive(InterfaceLaw):
     def bond(self) -> Array:
         strength, opening, sliding, alpha = self._data[:, :4].T
         damage, kappa = self._state[:, DAMAGE], self._data[:, 9]
-        left = strength * (1 - damage)
-        along = np.where(self._opening() > 1e-9 * opening, left / (kappa * opening * damage + left), 1.0)
-        return np.column_stack([along, alpha * left / (kappa * sliding * damage + alpha * left)])
+        left, dashpot = strength * (1 - damage), damage * self._damping * strength / opening
+        normal, tangent = left + dashpot * opening, alpha * left + dashpot * sliding
+        along = np.where(self._opening() > 1e-9 * opening, normal / (kappa * opening * damage + normal), 1.0)
+        across = tangent / (kappa * sliding * damage + tangent)
+        return np.column_stack([along, np.maximum(across, self._state[:, GRIP])])
 
     def utilisation(self, t: Array) -> float:
         squares = (t[self.pairs] ** 2).sum(axis=1) / self._data[:, 0] ** 2
@@ -215,4 +217,5 @@ def _respond(
             after[i, FRICTION] = (
                 state[i, FRICTION] + rub[0] * moved[0] + rub[1] * moved[1] + rub[2] * moved[2]
             )
+            after[i, GRIP] = _norm(rub) / (_norm(rub) + kappa * _norm(moved) + 1e-300)
             after[i, DAMPING] = state[i, DAMPING] + dashpot * _norm(moved) ** 2

@@ -65,7 +65,20 @@ class Interfaces(Condition):
         columns = (3 * pairs[:, None, :] + np.arange(3)[:, None]).ravel()
         values = np.tile([-(0.5**0.5), 0.5**0.5], 3 * len(pairs))
         rows = sparse.csr_array((values, columns, 2 * np.arange(3 * len(pairs) + 1)), (3 * len(pairs), size))
-        return rows + self.macro.jump_columns(len(pairs), size) if self.macro else rows
+        if self.macro:
+            rows = rows + self.macro.jump_columns(len(pairs), size)
+        shares = np.ones((len(pairs), 2))
+        for law in self.laws:
+            shares[law.pairs] = law.bond()
+        if (shares == 1).all():
+            return rows
+        along, across = np.sqrt(np.maximum(shares, float(__import__("os").environ.get("FLOOR", 0.001)))).T[
+            :, :, None, None
+        ]
+        normals = self.nodes.normals[pairs[:, 0]]
+        blocks = across * np.eye(3) + (along - across) * normals[:, :, None] * normals[:, None, :]
+        order = np.arange(len(pairs) + 1)
+        return sparse.csr_array(sparse.bsr_array((blocks, order[:-1], order))) @ rows
 
     def commit(self, y: Array) -> None:
         p = self.bonded_traction(y)

@@ -178,7 +178,8 @@ class Stepper:
         reference = max(course.reference, float(np.linalg.norm(new.x - new.y)) / 2)
         longest = length * min(2.0, 0.9 / math.sqrt(error + 1e-12))
         longest = min(longest, max(course.fine, length / math.sqrt(4 * imbalance + 1e-12)))
-        self.course = Course(end, min(1.0, longest), course.fine, reference, work, course.damping)
+        damping = max(0, course.damping - (attempt.iterations < 60))
+        self.course = Course(end, min(1.0, longest), course.fine, reference, work, damping)
 
     def _admit(self, new: Equilibrium, length: float, before: dict[str, Array]) -> bool:
         """The last word on a converged and committed step of this ``length``.

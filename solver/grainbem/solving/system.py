@@ -26,9 +26,18 @@ def robin_stiffness(problem: Problem) -> Array:
     sides = tessellation.face_domains
     sides = np.where(sides == OUTSIDE, sides[:, :1], sides)
     face_shear = np.sqrt(shear[problem.domain_phases[sides]].prod(axis=1))
-    c, p = float(os.environ.get("KC", 3)), float(os.environ.get("KP", 0.5))
+    c, p = float(os.environ.get("KC", 1.5)), float(os.environ.get("KP", 0.8))
     h = problem.mesh.element_size
-    length = h ** (1 - p) * (2 * np.sqrt(nodes.areas)) ** p
+    mesh = problem.mesh
+    corners = mesh.points[mesh.triangles]
+    edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    mode = os.environ.get("KM", "o")
+    opp = np.roll(edges, 1, axis=1)
+    reach = np.bincount(mesh.triangles.ravel(), edges.max(axis=1).repeat(3) if mode == "l" else opp.ravel())[
+        nodes.point
+    ]
+    width = 2 * np.sqrt(nodes.areas) if mode == "a" else 10 * nodes.areas / reach
+    length = h ** (1 - p) * width**p
     # Below κ = 3 times the softening slope, a pair's local problem comes near to losing its uniqueness.
     least = np.array([6 * law.softening for law in problem.laws] + [0.0])[problem.face_law]
     return np.maximum(c * face_shear[nodes.face] / length, least[nodes.face])

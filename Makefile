@@ -1,0 +1,45 @@
+# Each target does its own set-up: a virtual environment in .venv and, for tests, Debian's packages.
+PYTHON ?= python3
+BIN := .venv/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+DEBIAN := paraview python3-paraview python3-pyqt5 libqt5svg5 libgl1-mesa-dri xvfb xauth xdotool imagemagick \
+	chromium fonts-dejavu-core libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render0 \
+	libxcb-render-util0 libxcb-shape0 libxcb-shm0 libxcb-sync1 libxcb-xfixes0 libxcb-xinerama0 libxcb-xkb1 \
+	libxkbcommon-x11-0 libx11-xcb1 libxext6 libdbus-1-3 libfontconfig1 libglib2.0-0 libgl1 libegl1 libegl-mesa0
+
+.PHONY: demo install test lint bench debian
+
+demo: install
+	$(BIN)/grainbem demo sic_cracking -o results/sic_cracking --force
+
+install: .venv/.engine
+
+test: lint debian
+	$(BIN)/python tests/compile_kernels.py
+	GRAINBEM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --durations 10
+
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/table.py
+
+debian:
+	@missing=$$(for name in $(DEBIAN); do \
+		dpkg-query -W -f '$${Status}' $$name 2>/dev/null | grep -q 'ok installed' || echo $$name; done); \
+	if [ -n "$$missing" ]; then $(SUDO) apt-get update -qq && \
+		$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; fi
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.engine: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ .venv/.engine
