@@ -1,9 +1,9 @@
 """The materials and sample cases that a window offers."""
 
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any
 
-import grainbem
+from grainbem.cli.samples import all_samples
 from grainbem.materials.library_entries import entries
 
 
@@ -12,16 +12,6 @@ def materials() -> dict[str, Any]:
     return entries()
 
 
-def samples() -> list[dict[str, str]]:
-    package = Path(grainbem.__file__).parent
-    folder = package / "sample_data"
-    if not folder.is_dir():
-        folder = package.parents[1] / "sample_data"
-    return [
-        {
-            "name": path.stem,
-            "path": str(path),
-            "description": path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "),
-        }
-        for path in sorted(folder.glob("*.toml"))
-    ]
+def samples() -> list[dict[str, Any]]:
+    """The lessons, then the samples. Each one's picture is beside its ``path``, as a .png."""
+    return [asdict(sample) | {"path": str(sample.path)} for sample in all_samples()]
