@@ -1,0 +1,61 @@
+"""The ``[phase.cleavage]`` tables as planes, and the stepper that cuts along them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from grainbem.case.boundaries import GrainBoundaries
+from grainbem.case.cleavage import Cleavage
+from grainbem.case.schema import Case
+from grainbem.errors import InputError
+from grainbem.materials.material import Material
+from grainbem.materials.symmetry import plane_normals
+from grainbem.solving.cleavage_planes import CleavagePlanes
+from grainbem.solving.cleaving import CleavingStepper
+from grainbem.solving.cohesive import CohesiveConstants
+from grainbem.solving.stepping import Stepper
+
+
+def cleaving_stepper(case: Case, materials: list[Material]) -> Callable[..., Stepper]:
+    """What to call in place of Stepper. Any fault of the tables is raised here."""
+    return partial(CleavingStepper, planes=phase_planes(case, materials))
+
+
+def phase_planes(case: Case, materials: list[Material]) -> list[CleavagePlanes | None]:
+    """For each phase, how it cleaves, or None."""
+    boundaries = case.grain_boundaries or GrainBoundaries()
+    return [
+        _planes(phase.cleavage, material, boundaries, f"phase.{number}.cleavage") if phase.cleavage else None
+        for number, (phase, material) in enumerate(zip(case.phase, materials, strict=True), 1)
+    ]
+
+
+def _planes(table: Cleavage, material: Material, boundaries: GrainBoundaries, key: str) -> CleavagePlanes:
+    families = table.planes or material.cleavage_planes
+    if not families:
+        raise InputError(
+            f"it is missing, and {material.name} has no usual cleavage planes. Give some, as in [[1, 0, 0]].",
+            key=f"{key}.planes",
+        )
+    try:
+        normals = plane_normals(material, families)
+    except InputError as error:
+        raise InputError(error.message, key=f"{key}.planes") from error
+    return CleavagePlanes(normals, _law(table, boundaries, key), table.smallest_piece)
+
+
+def _law(table: Cleavage, boundaries: GrainBoundaries, key: str) -> CohesiveConstants:
+    """The thesis scales the strength and the critical jumps alike, each by the root of the energy ratio."""
+    if table.strength and table.toughness:
+        strength, toughness = table.strength, table.toughness
+    elif boundaries.strength and boundaries.toughness:
+        ratio = table.energy_ratio or 1.0
+        strength, toughness = ratio**0.5 * boundaries.strength, ratio * boundaries.toughness
+    else:
+        raise InputError(
+            "the planes' strength follows from that of the grain boundaries, which have none. Give "
+            "[grain_boundaries] a `strength` and a `toughness`, or give these two here instead of `energy_ratio`.",
+            key=f"{key}.energy_ratio" if table.energy_ratio else key,
+        )
+    return CohesiveConstants(
+        strength, toughness, boundaries.alpha, boundaries.beta, boundaries.mode_ratio, boundaries.friction
+    )

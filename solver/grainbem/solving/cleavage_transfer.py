@@ -1,0 +1,152 @@
+"""A solver's state carried from one system to the system that cuts make of it."""
+
+import numpy as np
+
+from grainbem.arrays import Array, owners, sum_by
+from grainbem.geometry.cut_faces import NEW
+from grainbem.geometry.cut_mesh import interpolation
+from grainbem.geometry.cutting import Cut
+from grainbem.materials.tensors import full
+from grainbem.solving.cohesive import DAMAGE, DAMPING, FRACTURE, FRICTION, STORED
+from grainbem.solving.equilibrium import Equilibrium
+from grainbem.solving.system import System
+
+
+class Carried(Equilibrium):
+    """An equilibrium on another mesh. Its fields only nearly balance, so it keeps the totals that it had."""
+
+    def __init__(self, system: System, x: Array, y: Array, source: Equilibrium) -> None:
+        super().__init__(system, x, y)
+        vars(self).update(stress=source.stress, strain=source.strain)
+        self._elastic_energy = source.elastic_energy
+
+    @property
+    def elastic_energy(self) -> float:
+        return self._elastic_energy
+
+
+class Transfer:
+    """Interpolates on the faces that were split, and fills in the new ones from their domain's fields."""
+
+    def __init__(self, old: System, new: System, cut: Cut) -> None:
+        self.old, self.new, self.cut = old, new, cut
+        self._weights = interpolation(old.problem.mesh, new.problem.mesh, cut)
+        self._point_origin = cut.face_origin[owners(new.problem.mesh.point_start)]
+        self._cells = _cell_origins(old, new, cut)
+
+    def equilibrium(self, source: Equilibrium) -> Carried:
+        nodes, variables = self.new.problem.nodes, self.new.variables
+        both = np.column_stack([source.displacement, source.traction])[self.old.problem.nodes.of_point]
+        nodal = (self._weights @ both.reshape(-1, 12)).reshape(-1, 2, 6)[nodes.point, nodes.side]
+        fresh = np.flatnonzero(self._point_origin[nodes.point] == NEW)
+        within = self.cut.domain_origin[nodes.domain[fresh]]
+        nodal[fresh, 3:] = np.einsum("nij,nj->ni", full(source.domain_stress[within]), nodes.normals[fresh])
+        nodal[fresh, :3] = _inner_displacement(source, within, nodes.positions[fresh])
+        values, forces = nodal[:, :3].ravel(), (nodal[:, 3:] * nodes.areas[:, None]).ravel()
+
+        if len(self._cells):
+            inner = slice(self.old.variables.n_nodal, None)
+            growth = self.new.problem.cells.volumes / self.old.problem.cells.volumes[self._cells]
+            values = np.append(values, source.values[inner].reshape(-1, 5)[self._cells])
+            forces = np.append(forces, source.forces[inner].reshape(-1, 5)[self._cells] * growth[:, None])
+        values, forces = values * variables.root_weights, forces / variables.root_weights
+        x, y = values + forces, values - forces
+        if self.new.macro:
+            strains = _macro_entries(self.old, self.new, source)
+            x, y = np.append(x, strains), np.append(y, strains)
+        return Carried(self.new, x, y, source)
+
+    def state(self, before: dict[str, Array]) -> dict[str, Array]:
+        """The new system's state, from the old system's state ``before``."""
+        state = self.new.state() | before
+        if self.old.interfaces.laws:
+            state["cohesive"] = self._cohesive(before["cohesive"])
+        for name in before:
+            if name.startswith("flow_"):
+                phase = int(name.split("_")[1])
+                was, now = (next(p.cells for p in s.problem.cells.phases if p.index == phase) for s in (self.old, self.new))
+                state[name] = before[name][np.searchsorted(was, self._cells[now])]
+        return state
+
+    def _cohesive(self, before: Array) -> Array:
+        """No point's damage falls, and no old face loses damaged area, failed area or dissipated energy."""
+        (old_points, old_areas), (points, areas) = _cohesive_points(self.old), _cohesive_points(self.new)
+        after = self._weights[points][:, old_points] @ before
+        after[after[:, DAMAGE] > 1 - 1e-12, DAMAGE] = 1
+        old_face, face = owners(self.old.problem.mesh.point_start)[old_points], self._point_origin[points]
+        changed = np.intersect1d(self.cut.face_origin[self.cut.face_changed], old_face[before[:, DAMAGE] > 0])
+        order = np.argsort(face, kind="stable")
+        ends = np.searchsorted(face, [changed, changed + 1], sorter=order).T
+        for (first, last), was in zip(ends, np.searchsorted(old_face, [changed, changed + 1]).T, strict=True):
+            old, new = slice(*was), order[first:last]
+            after[new] = _conserved(before[old], old_areas[old], after[new], areas[new])
+        return after
+
+
+def _cohesive_points(system: System) -> tuple[Array, Array]:
+    """The mesh point and the area of each row of the cohesive state."""
+    nodes = system.problem.nodes
+    first = nodes.pairs[system.interfaces.laws[0].pairs, 0]
+    return nodes.point[first], nodes.areas[first]
+
+
+def _conserved(before: Array, old_areas: Array, after: Array, areas: Array) -> Array:
+    """The interpolated state of one old face, raised where interpolation has smoothed some of it away."""
+    old, damage = before[:, DAMAGE], after[:, DAMAGE]
+    areas = areas * (old_areas.sum() / areas.sum())
+    order = np.argsort(-damage, kind="stable")
+    reached = np.cumsum(areas[order]) - areas[order] + 1e-9 * areas.sum()
+    damage[order[reached < old_areas @ (old >= 1)]] = 1
+    touched = order[reached < old_areas @ (old > 0)]
+    damage[touched] = np.maximum(damage[touched], 1e-3 * old.max())
+    for _ in range(len(damage)):
+        missing, room = old_areas @ old - areas @ damage, areas @ np.where(damage < 1, damage, 0)
+        if missing <= 1e-14 * areas.sum() or not room:
+            break
+        damage[:] = np.minimum(damage * (1 + missing / room), 1)
+
+    totals = old_areas @ before
+    after[:, FRACTURE] = damage * (totals[FRACTURE] / totals[DAMAGE])
+    for column in (STORED, FRICTION, DAMPING):
+        held = areas @ after[:, column]
+        after[:, column] = after[:, column] * (totals[column] / held) if held > 0 else totals[column] / areas.sum()
+    return after
+
+
+def _inner_displacement(source: Equilibrium, domains: Array, points: Array) -> Array:
+    """A guess (n, 3) at ``points`` inside ``domains``: the affine field, plus the rest by inverse distance."""
+    nodes, found = source.problem.nodes, np.empty_like(points)
+    gradients = nodes.mean_gradients(source.displacement)
+    for domain in np.unique(domains):
+        own, here = slice(*nodes.start[domain : domain + 2]), domains == domain
+        rest = source.displacement[own] - nodes.positions[own] @ gradients[domain].T
+        squares = ((points[here, None] - nodes.positions[own]) ** 2).sum(axis=2)
+        weights = nodes.areas[own] / (squares + 1e-2 * nodes.areas[own]) ** 1.5
+        found[here] = points[here] @ gradients[domain].T + weights @ rest / weights.sum(axis=1, keepdims=True)
+    return found
+
+
+def _macro_entries(old: System, new: System, source: Equilibrium) -> Array:
+    """The unknowns of a periodic cell's strain, whose scaling depends on the mesh."""
+    assert old.macro and new.macro
+
+    def modes(system: System) -> Array:
+        assert system.macro
+        y = np.zeros(system.size)
+        base, rows = system.macro.strain(y), np.zeros((system.size - system.variables.size, 6))
+        for i, row in enumerate(rows):
+            y[system.macro.entries] = np.arange(len(rows)) == i
+            row[:] = system.macro.strain(y) - base
+        return rows
+
+    return np.linalg.lstsq(modes(new).T, source.y[old.macro.entries] @ modes(old))[0]
+
+
+def _cell_origins(old: System, new: System, cut: Cut) -> Array:
+    """For each new cell, the old one that holds its centre."""
+    before, after = old.problem.cells, new.problem.cells
+    found = [
+        before.cell_start[cut.domain_origin[domain]] + before.partitions[cut.domain_origin[domain]].containing(cells.centres)
+        for domain, cells in getattr(after, "partitions", {}).items()
+    ]
+    return np.concatenate(found) if found else np.zeros(0, int)

@@ -1,0 +1,78 @@
+"""A problem after cuts, and the arrays from which a checkpoint rebuilds it."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from grainbem.arrays import Array
+from grainbem.geometry.aggregate import Aggregate
+from grainbem.geometry.cut_faces import NEW
+from grainbem.geometry.cutting import Cut
+from grainbem.geometry.meshing import mesh_faces
+from grainbem.geometry.tessellation import FaceKind, Tessellation
+from grainbem.solving.cleavage_planes import CleavagePlanes
+from grainbem.solving.problem import Problem
+
+LOOSE = False
+_GEOMETRY = [field.name for field in fields(Tessellation) if field.name not in ("box", "periodic")]
+
+
+@dataclass(frozen=True, eq=False)
+class Lineage:
+    """All that cuts have made of the first aggregate.
+
+    face_root : (n_faces,) int, the first aggregate's face that each is a part of, or NEW
+    grain_root, parents : (n_grains,) int, the first aggregate's grain, and the one that each was cut from
+    """
+
+    tessellation: Tessellation
+    face_root: Array
+    grain_root: Array
+    parents: Array
+
+    @classmethod
+    def of(cls, aggregate: Aggregate) -> "Lineage":
+        t = aggregate.tessellation
+        return cls(t, np.arange(t.n_faces), np.arange(t.n_grains), aggregate.parents)
+
+    def after(self, cut: Cut) -> "Lineage":
+        return Lineage(
+            cut.tessellation,
+            np.append(self.face_root, NEW)[cut.face_origin],
+            self.grain_root[cut.grain_origin],
+            np.append(self.parents, cut.grain_origin[len(self.parents) :]),
+        )
+
+    def state(self) -> dict[str, Array]:
+        arrays = {name: getattr(self.tessellation, name) for name in _GEOMETRY}
+        arrays |= {"face_root": self.face_root, "grain_root": self.grain_root, "parents": self.parents}
+        return {f"cut_{name}": values for name, values in arrays.items()}
+
+    def restored(self, state: dict[str, Array]) -> "Lineage":
+        tessellation = replace(self.tessellation, **{name: state[f"cut_{name}"] for name in _GEOMETRY})
+        return Lineage(tessellation, state["cut_face_root"], state["cut_grain_root"], state["cut_parents"])
+
+
+def cleaved_problem(first: Problem, lineage: Lineage, planes: list[CleavagePlanes | None]) -> Problem:
+    """The ``first`` problem on the cut geometry, with the same element size.
+
+    A face's mesh depends on that face alone, so domains with no changed face keep their matrices.
+    """
+    t, root = lineage.tessellation, lineage.grain_root
+    aggregate = Aggregate(t, first.aggregate.orientations[root], first.aggregate.phases[root], lineage.parents)
+    discontinuous = len(first.mesh.points) == first.mesh.triangles.size
+    m = t
+    if LOOSE:
+        from grainbem.geometry.welding import keep_corners
+        ahead = t.corners[t.next_corner] - t.corners
+        behind = np.empty_like(ahead)
+        behind[t.next_corner] = ahead
+        m = keep_corners(t, np.linalg.norm(np.cross(ahead, behind), axis=1) > 1e-10 * t.size.max() * np.linalg.norm(ahead + behind, axis=1))
+    mesh = mesh_faces(m, discontinuous=discontinuous, element_size=first.mesh.element_size)
+
+    laws = [*first.laws, *(phase.law for phase in planes if phase)]
+    phase_law = len(first.laws) + np.cumsum([phase is not None for phase in planes]) - 1
+    own_law = phase_law[aggregate.phases[t.face_grains[:, 0]]]
+    face_law = np.where(t.face_kind == FaceKind.CLEAVAGE, own_law, first.face_law[lineage.face_root])
+    patterns = first.patterns.on_faces(lineage.face_root)
+    return replace(first, aggregate=aggregate, mesh=mesh, laws=laws, face_law=face_law, patterns=patterns)
