@@ -1,0 +1,67 @@
+"""A run's stress against its strain, and where the work went."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from grainbem.results.reading import Result
+
+LINE = "#1f4e8c"
+ENERGIES = {
+    "elastic_energy": ("Stored elastically", "#9db8d9"),
+    "intergranular_energy": ("Cracking of grain boundaries", "#f9824a"),
+    "transgranular_energy": ("Cleavage", "#2f8ff0"),
+    "plastic_work": ("Slip", "#b05bb5"),
+    "friction_energy": ("Friction", "#a9763f"),
+    "damping_energy": ("Damping of loose fragments", "#6aa56e"),
+    "released_energy": ("Released by snap-backs", "#d4d7dd"),
+}
+"""The columns of history.csv that add up to the external work, with their names and colours."""
+
+
+def plain_axes(axes: Any) -> Any:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92")
+    axes.set_axisbelow(True)
+    return axes
+
+
+def new_axes() -> Any:
+    return plain_axes(Figure(figsize=(6.4, 4.4), dpi=130, layout="constrained").subplots())
+
+
+def plot_curve(axes: Any, result: Result) -> None:
+    strain, stress = result.summary["curve"]
+    marker = "o" if result.steps <= 60 else None
+    axes.plot(100 * result.history[strain], result.history[stress], color=LINE, marker=marker, markersize=3)
+    label_curve(axes, strain, stress)
+
+
+def label_curve(axes: Any, strain: str, stress: str) -> None:
+    """From the names of two columns, such as ``eps_zz`` and ``sig_zz``."""
+    axes.set_xlabel(f"Strain {strain[-2:]} (%)", parse_math=False)
+    axes.set_ylabel(f"Stress {stress[-2:]} (MPa)", parse_math=False)
+
+
+def curve_figure(result: Result) -> Figure:
+    axes = new_axes()
+    plot_curve(axes, result)
+    figure: Figure = axes.figure
+    return figure
+
+
+def energy_figure(result: Result) -> Figure:
+    """The shares of the work, stacked. Those under a thousandth of it are left out."""
+    history, axes = result.history, new_axes()
+    work = history["external_work"]
+    names = [name for name in ENERGIES if np.abs(history.get(name, 0)).max() > 1e-3 * np.abs(work).max()]
+    if names:
+        labels, colours = zip(*(ENERGIES[name] for name in names), strict=True)
+        axes.stackplot(history["step"], *(history[name] for name in names), labels=labels, colors=colours)
+    axes.plot(history["step"], work, color="0.1", label="External work")
+    axes.set(xlabel="Step", ylabel="Energy (pJ)", xlim=(0, result.steps))
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    figure: Figure = axes.figure
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
