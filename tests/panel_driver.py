@@ -49,6 +49,8 @@ class Driver:
 
     def xdotool(self, *arguments):
         subprocess.run(["xdotool", *map(str, arguments)], env=self.environment, check=True)
+        for _ in range(2):  # between two answers, the window has taken in its events
+            self.ask("None")
 
     def click_at(self, expression, control=False):
         """Click where the expression says, once that has stopped moving."""

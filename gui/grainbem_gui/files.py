@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -30,8 +30,8 @@ class Files:
             QFileDialog.getExistingDirectory(self._parent, "Open a result folder", str(self._folder))
         )
 
-    def open_sample(self, path: Path) -> None:
-        self.leave(lambda: self._session.open(path, template=True))
+    def open_sample(self, sample: dict[str, Any]) -> None:
+        self.leave(lambda: self._session.open(Path(sample["path"])))
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         path = self._session.document.path

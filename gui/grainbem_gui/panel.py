@@ -28,7 +28,8 @@ from grainbem_gui.scene.mesh import Array
 from grainbem_gui.scene.scene import Scene
 from grainbem_gui.views.view import View
 from grainbem_gui.widgets.footer import Footer
-from grainbem_gui.widgets.parts import ShortLabel, column, frame, row, set_state, tool
+from grainbem_gui.widgets.form import Form
+from grainbem_gui.widgets.parts import ShortLabel, column, frame, row, set_state, slot, tool
 from grainbem_gui.widgets.theme import RAIL_ICON, STYLE, icon
 
 _TICK = 25  # ms
@@ -36,7 +37,7 @@ WIDTH = 430
 
 
 class Panel(QFrame):
-    """All drawing happens in ``_tick``, so a slot that fires while ParaView renders only changes the model."""
+    """Only ``_tick`` draws, so a slot that fires while ParaView renders just changes the model."""
 
     def __init__(self, view: View, path: str | Path | None = None) -> None:
         super().__init__()
@@ -60,7 +61,7 @@ class Panel(QFrame):
         rail.setFixedWidth(92)
         self.setLayout(column(self._tool_bar(), row(rail, self._stack, spacing=0), self.footer, spacing=0))
         self.turn_to("Microstructure")
-        view.on_click = self._click
+        view.on_click, view.on_step = self._click, self._go_to
         if path:
             self.session.open(Path(path))
         self._clock = QTimer(self)
@@ -82,7 +83,9 @@ class Panel(QFrame):
         page = self.pages[title]
         self._stack.setCurrentWidget(page)
         self._tabs[title].setChecked(True)
-        self.session.look(loads=title == "Loads", **({} if page.solved is None else {"solved": page.solved}))
+        solved = self.session.display.solved if page.solved is None else page.solved
+        planes = self.session.display.planes if title == "Grain" else None
+        self.session.look(loads=title == "Loads", solved=solved, planes=planes)
         self.session.revision += 1
 
     def guard(self, window: QWidget) -> None:
@@ -106,7 +109,7 @@ class Panel(QFrame):
         def agreed() -> None:
             self._may_close = True
             if not asking:  # it had to wait for the file to be written
-                QTimer.singleShot(0, watched.close)
+                QTimer.singleShot(0, slot(watched.close))
 
         self.setFocus()
         if not self._may_close:
@@ -129,7 +132,10 @@ class Panel(QFrame):
 
     def _make_pages(self) -> list[Page]:
         both = (self.session, self.scene)
-        actions = {"Picture…": self._filming.picture, "Film…": self._filming.start}
+        actions: dict[str, Callable[[], object]] = {
+            "Picture…": self._filming.picture,
+            "Film…": self._filming.start,
+        }
         if self.view.open_in_pipeline:
             actions["To pipeline"] = self._to_pipeline
         return [
@@ -137,7 +143,7 @@ class Panel(QFrame):
             self._materials,
             LoadsPage(*both),
             RunPage(*both),
-            ResultsPage(*both, {**actions}),
+            ResultsPage(*both, actions),
             GrainPage(*both, self._reveal),
             GalleryPage(*both, self.files.open_sample),
         ]
@@ -198,9 +204,11 @@ class Panel(QFrame):
         session = self.session
         if session.document is not self._document:
             self._document = session.document
-            self.turn_to("Results" if session.result else "Microstructure")
+            first = "Results" if session.result else "Microstructure"
+            self.turn_to("Gallery" if session.document.lesson else first)
+        if self.page.solved is False:  # a run that starts must not take the view from the settings
+            session.look(solved=False)
         self._drawn = session.revision
-        self.footer.refresh()
         self._name.setText(session.document.name + " (not saved)" * session.document.unsaved)
         self._tools["undo"].setEnabled(session.document.can_undo)
         self._tools["redo"].setEnabled(session.document.can_redo)
@@ -210,6 +218,8 @@ class Panel(QFrame):
         changed = self.scene.update()
         if session.catalog:
             self.page.refresh(Forms(session.catalog, session.case))
+        explained = any(form.explains for form in self.page.findChildren(Form) if form.isVisibleTo(self.page))
+        self.footer.refresh(problem=not explained, progress=self.page.title not in ("Run", "Gallery"))
         if changed:
             self.view.show(self.scene.picture)
 
@@ -217,6 +227,11 @@ class Panel(QFrame):
         self.scene.click(origin, direction, adding)
         if self.session.display.picked and not self.session.display.loads:
             self.turn_to("Grain")
+
+    def _go_to(self, step: int) -> None:
+        """At once, since ParaView may be saving an animation."""
+        self.session.look(step=step)
+        self._tick()
 
     def _run(self) -> None:
         self.turn_to("Run")

@@ -11,6 +11,7 @@ from PyQt5.QtWidgets import QApplication, QMainWindow, QShortcut, QSplitter
 
 from grainbem_gui.panel import WIDTH, Panel
 from grainbem_gui.views.plain import PlainView
+from grainbem_gui.widgets.parts import slot
 from grainbem_gui.widgets.theme import ACCENT, icon
 
 
@@ -31,9 +32,10 @@ class Window(QMainWindow):
         assert screen
         room = screen.availableGeometry()
         self.resize(min(room.width(), 1600), min(room.height(), 960))
-        halves.setSizes([self.width() - WIDTH - 20, WIDTH + 20])
+        side = max(WIDTH + 20, int(0.3 * self.width()))
+        halves.setSizes([self.width() - side, side])
         for keys, action in self.panel.shortcuts.items():
-            QShortcut(QKeySequence(keys), self).activated.connect(action)
+            QShortcut(QKeySequence(keys), self).activated.connect(slot(action))
         self.panel.guard(self)
 
 

@@ -81,7 +81,8 @@ class Catalog:
         while leaf.get("type") == "array":
             leaf, depth = self._forms(leaf.get("items") or leaf.get("prefixItems", [{}])[0])[0], depth + 1
         unit = (leaf.get("unit") or schema.get("unit") or "").replace("degree", "°")
-        default, choices = schema.get("default"), ()
+        choices: tuple[tuple[str, Any], ...] = ()
+        default = schema.get("default")
         if "enum" in schema:
             optional = [("—", None)] if "default" in schema and default is None else []
             choices = (*optional, *((value or "no", value) for value in schema["enum"]))

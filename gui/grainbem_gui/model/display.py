@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from grainbem_client import ResultFolder
 from grainbem_gui.model.loads import Place
@@ -62,12 +63,18 @@ def slip_systems(result: ResultFolder) -> int:
     )
 
 
-def has_cracks(result: ResultFolder) -> bool:
-    return "damaged_area" in result.history and bool(result.history["damaged_area"].any())
+@lru_cache(maxsize=4)
+def can_crack(result: ResultFolder) -> bool:
+    """By its case, so that cracks can be watched for before the first appears."""
+    return _cleaves(result) or bool(result.case().get("grain_boundaries"))
+
+
+def _cleaves(result: ResultFolder) -> bool:
+    return any(phase.get("cleavage_normals") for phase in result.summary.get("phases", ()))
 
 
 def modes(result: ResultFolder) -> list[str]:
-    offered = {"cracks": has_cracks(result), "planes": bool(slip_systems(result))}
+    offered = {"cracks": can_crack(result), "planes": bool(slip_systems(result))}
     return [mode for mode in MODES if offered.get(mode, True)]
 
 
@@ -80,12 +87,11 @@ def fields(result: ResultFolder | None, mode: str) -> list[str]:
     systems = slip_systems(result)
     keys = [*QUANTITIES, *(f"slip_{number}" for number in range(1, systems + 1))]
     homes = {"grain": True, "face": mode != "slice", "volume": bool(systems) and mode != "cracks"}
-    return [key for key in keys if homes[quantity(key).home] and (key not in CRACKS or has_cracks(result))]
+    return [key for key in keys if homes[quantity(key).home] and (key not in CRACKS or can_crack(result))]
 
 
 def usual_field(result: ResultFolder, mode: str) -> str:
     """The field that tells most in ``mode``."""
     if mode == "cracks":
-        cleaves = any(phase.get("cleavage_normals") for phase in result.summary.get("phases", ()))
-        return "kind" if cleaves else "damage"
+        return "kind" if _cleaves(result) else "damage"
     return "slip" if slip_systems(result) else "von_mises"

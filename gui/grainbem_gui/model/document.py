@@ -20,10 +20,12 @@ class Document:
     """Cases are never changed in place, so the history simply keeps the earlier ones.
 
     path : where Save writes; None until the user has chosen
+    lesson : the catalog's entry, if the case was opened as a lesson
     """
 
     def __init__(self, case: Case = FIRST_CASE, name: str = "untitled", path: Path | None = None) -> None:
         self.case, self.name, self.path = case, name, path
+        self.lesson: dict[str, Any] | None = None
         self._saved = case
         self._before: list[Case] = []
         self._after: list[Case] = []

@@ -75,7 +75,7 @@ class Forms:
 
     def microstructure(self) -> tuple[Item, ...]:
         key = "microstructure"
-        common = "grains seed grain_size size size_spread periodic"
+        common = "grains seed grain_size size periodic"
         textures = [self._texture(table) for table in tables(self._case, f"{key}.texture")]
         adder = Adder(f"{key}.texture.{len(textures) + 1}", "Add a texture")
         shape = self._others(key, f"{common} {_FILE_KEYS} texture")
@@ -193,7 +193,7 @@ class Forms:
         return replace(group, items=(*group.items, exceptions)) if group.items else group
 
     def _optional(self, key: str, title: str, first: Iterable[str], rest: tuple[Entry, ...]) -> Group:
-        items = (*self._entries(key, first), Group(f"{key}:more", "More", "folded", rest))
+        items: tuple[Item, ...] = (*self._entries(key, first), Group(f"{key}:more", "More", "folded", rest))
         return Group(key, title, "optional", () if get_value(self._case, key) is None else items)
 
     def _card(self, key: str, title: str, items: tuple[Item, ...]) -> Group:
@@ -203,7 +203,7 @@ class Forms:
         return tuple(self.entry(f"{key}.{name}".lstrip(".")) for name in _words(names))
 
     def _others(self, key: str, shown: Iterable[str] = (), unsuited: Iterable[str] = ()) -> tuple[Entry, ...]:
-        """The table's keys that are not ``shown`` elsewhere. ``unsuited`` ones appear only if they are set."""
+        """The table's keys that are not ``shown`` elsewhere; ``unsuited`` ones only if they are set."""
         unset = [name for name in _words(unsuited) if get_value(self._case, f"{key}.{name}") in (None, [])]
         names = [name for name in self._catalog.names(key) if name not in (*_words(shown), *unset)]
         return self._entries(key, names + self._unknown(key))

@@ -11,6 +11,7 @@ import numpy as np
 from grainbem_client import ResultFolder
 from grainbem_client.crystal import schmid_factors
 from grainbem_client.results import Table
+from grainbem_gui.model.notation import barred
 
 _ACTIVE_SHARE = 0.05
 
@@ -108,7 +109,7 @@ def miller(vector: list[float], phase: dict[str, Any], plane: bool) -> str:
         (k * indices for k in range(1, 7) if np.allclose(k * indices, np.rint(k * indices), atol=1e-3)),
         indices,
     )
-    return " ".join(str(int(index)).replace("-", "−") for index in np.rint(whole))
+    return barred(" ".join(str(int(index)) for index in np.rint(whole)))
 
 
 def phase_names(folder: ResultFolder) -> list[tuple[str, int]]:

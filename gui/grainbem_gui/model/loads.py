@@ -50,8 +50,10 @@ def described(condition: Condition) -> str:
 def conditions(load: dict[str, Any], size: Sequence[float]) -> list[Condition]:
     """What a checked ``load`` prescribes on the walls of a box with these sides."""
     kind, axis = load["type"], load["axis"]
-    if kind in ("custom", "homogenize"):
-        return list(load.get("condition") or [])
+    if kind == "homogenize":
+        return []
+    if kind == "custom":
+        return _from_tables(load) + list(load.get("condition") or [])
     others = [name for name in "xyz" if name != axis]
     lengths = dict(zip("xyz", size))
     if load.get("stress"):
@@ -80,6 +82,17 @@ def conditions(load: dict[str, Any], size: Sequence[float]) -> list[Condition]:
     return rollers + [_on(f"{name}+", "displacement", {name: high[name]}) for name in sorted(high)]
 
 
+def _from_tables(load: dict[str, Any]) -> list[Condition]:
+    """Which way the mean strains and stresses of a custom load act on the walls."""
+    found = []
+    for name, kind in (("strain", "displacement"), ("stress", "traction")):
+        for (i, j), path in (load.get(name) or {}).items():
+            for along, axis in sorted({(i, j), (j, i)}) if any(path) else ():
+                found.append(_on(f"{axis}+", kind, {along: path}))
+                found.append(_on(f"{axis}-", kind, {along: _times(path, -1)}))
+    return found
+
+
 def _on(wall: str, kind: str, components: dict[str, list[float]]) -> Condition:
     return {
         "wall": wall,
@@ -88,7 +101,7 @@ def _on(wall: str, kind: str, components: dict[str, list[float]]) -> Condition:
 
 
 def _times(path: list[float], factor: float) -> list[float]:
-    return [float(f"{factor * value:.8g}") for value in path]
+    return [float(f"{factor * value:.5g}") for value in path]
 
 
 def with_type(case: Case, kind: str, equivalent: list[Condition]) -> Case:

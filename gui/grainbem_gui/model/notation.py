@@ -27,7 +27,7 @@ def shown(value: Any) -> str:
 
 
 def typed(text: str, kind: str) -> Any:
-    """The value of ``text`` in a field of this ``kind``; None if it is empty. Raises ValueError if unclear."""
+    """The value of ``text`` in a field of this ``kind``, or None. Raises ValueError if it is unclear."""
     text = text.strip()
     if not text or kind in ("text", "file", "folder"):
         return text or None
@@ -71,6 +71,17 @@ def numbers(value: Any, count: int | None, remedy: str) -> list[float]:
     if count not in (None, len(items)) or not all(isinstance(item, (int, float)) for item in items):
         raise ValueError(remedy)
     return items
+
+
+def figure(value: float) -> str:
+    """Four digits, and no exponent for large numbers."""
+    rounded = float(f"{value:.4g}")
+    return f"{rounded:,.0f}" if 1e3 <= abs(rounded) < 1e12 else f"{rounded:.4g}"
+
+
+def barred(indices: str) -> str:
+    """Miller indices with a bar in place of each minus sign."""
+    return re.sub(r"-(\d)", "\\1\N{COMBINING MACRON}", indices)
 
 
 def duration(seconds: float) -> str:

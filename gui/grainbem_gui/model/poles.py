@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from grainbem_client import ResultFolder
 from grainbem_client.crystal import colour_symmetry, to_sample
 from grainbem_client.results import Table
+from grainbem_gui.model.notation import barred
 
 _MOST_GRAINS = 2000
 
@@ -39,5 +40,5 @@ def pole_figures(folder: ResultFolder, table: Table, phase: int) -> dict[str, ND
     for name, directions in _FAMILIES[colour_symmetry(description)].items():
         poles = to_sample(angles, directions).reshape(-1, 3) / np.linalg.norm(directions[0])
         poles *= np.where(poles[:, 2:] < 0, -1, 1)
-        figures[name] = poles[:, :2] / (1 + poles[:, 2:])
+        figures[barred(name)] = poles[:, :2] / (1 + poles[:, 2:])
     return figures

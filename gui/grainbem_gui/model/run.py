@@ -46,7 +46,7 @@ class Run:
         events = self.job.poll()
         for event in events:
             if event["event"] == "stage" and not self._steps:
-                self._stage = _STAGES.get(event["name"], event["name"])
+                self._stage = _STAGES.get(event["name"], "Working")
                 self.share = event["done"] / event["total"] if event.get("total") else None
             elif event["event"] == "note":
                 self.notes.append(event["message"])

@@ -18,6 +18,7 @@ from grainbem_gui.model.preview import Preview
 from grainbem_gui.model.run import Run, free_folder
 
 _EARLIER_RUNS = 3
+_RESULT_FILES = ("summary.json", "case.json", "result.pvd")
 
 
 @dataclass(frozen=True)
@@ -110,10 +111,9 @@ class Session:
         self.revision += self.preview.poll()
         if self.run and self.run.poll():
             self._follow(self.run)
-        elif not self.run and self.result and self.result.status == "running":  # another process's run
-            if time.monotonic() > self._looked + 1:
-                self._looked = time.monotonic()
-                self._refresh(self.result)
+        elif self.result and self.result.status == "running" and time.monotonic() > self._looked + 1:
+            self._looked = time.monotonic()  # another process may be writing it
+            self._refresh(self.result)
 
     def tell(self, notice: str, alarming: bool = False) -> None:
         self.notice, self.alarming = notice, alarming
@@ -168,16 +168,12 @@ class Session:
             self._show(result, document.case)
         self._case_changed()
 
-    def open(self, path: Path, template: bool = False) -> None:
-        """Open a case file or a result folder. Save never writes to a ``template``, such as a sample."""
+    def open(self, path: Path) -> None:
+        """Open a case file, or a result by its folder or by a file at its top."""
         path = path.absolute()
-        if not (
-            path.is_dir()
-            or path.suffix == ".pvd"
-            or (path.suffix == ".json" and (path.parent / "summary.json").exists())
-        ):
-            kept = None if template else path
-            self._ask(self.helper.read(path), lambda case: self.begin(Document(case, path.stem, kept)))
+        in_result = path.name in _RESULT_FILES and (path.parent / "summary.json").exists()
+        if not (path.is_dir() or in_result):
+            self._ask(self.helper.read(path), lambda case: self.begin(self._document(case, path)))
             return
         try:
             folder = ResultFolder(path)
@@ -229,6 +225,14 @@ class Session:
     def _ask(self, job: Job, then: Callable[[Any], None]) -> None:
         self._jobs.append((job, lambda _: self.tell(str(job.error), True) if job.error else then(job.result)))
 
+    def _document(self, case: Case, path: Path) -> Document:
+        """Save never writes over a bundled sample."""
+        samples = self.catalog.samples if self.catalog else []
+        sample = next((entry for entry in samples if Path(entry["path"]).resolve() == path.resolve()), None)
+        document = Document(case, path.stem, None if sample else path)
+        document.lesson = sample if sample and sample["lesson"] else None
+        return document
+
     def _case_changed(self) -> None:
         case = self.case
 
@@ -245,9 +249,8 @@ class Session:
         if self.result:
             self.earlier = [*self.earlier, self.result][-_EARLIER_RUNS:]
         self.result, self._solved_case = result, case
-        self.look(
-            solved=True, step=len(result.steps), **({"field": usual_field(result, "grains")} if first else {})
-        )
+        field = (self.document.lesson or {}).get("show") or usual_field(result, "grains")
+        self.look(solved=True, step=len(result.steps), field=field if first else self.display.field)
 
     def _refresh(self, result: ResultFolder) -> None:
         """Take in new steps. A display that was at the last step stays at the last."""

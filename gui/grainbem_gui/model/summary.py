@@ -7,7 +7,7 @@ import numpy as np
 from grainbem_client import ResultFolder
 from grainbem_gui.model.curves import columns
 from grainbem_gui.model.forms import COMPONENTS
-from grainbem_gui.model.notation import duration
+from grainbem_gui.model.notation import duration, figure
 
 _ENDINGS = {"finished": "Finished", "cancelled": "Cancelled", "failed": "Failed", "running": "Not finished"}
 
@@ -24,14 +24,15 @@ def outcome(result: ResultFolder) -> str:
 def step_facts(result: ResultFolder, step: int) -> list[tuple[str, str]]:
     history, (_, name) = result.history, columns(result)
     stress = history.get(name, np.zeros(step + 1))
-    facts = [(f"Stress {name[4:]}", f"{stress[step]:.4g} MPa (peak {stress[np.abs(stress).argmax()]:.4g})")]
+    peak = stress[np.abs(stress).argmax()]
+    facts = [(f"Stress {name[4:]}", f"{figure(stress[step])} MPa (peak {figure(peak)})")]
     along, through = (history.get(f"{kind}granular_area", 0 * stress) for kind in ("inter", "trans"))
     if along.any() or through.any():
         area = along[step] + through[step]
         share = f", {through[step] / area:.0%} through grains" if through[step] else ""
-        facts.append(("Cracked", f"{area:.4g} µm²{share}"))
+        facts.append(("Cracked", f"{figure(area)} µm²{share}"))
     if np.any(history.get("plastic_work", 0)):
-        facts.append(("Plastic work", f"{history['plastic_work'][step]:.4g} pJ"))
+        facts.append(("Plastic work", f"{figure(history['plastic_work'][step])} pJ"))
     return facts
 
 
@@ -46,4 +47,16 @@ def stiffness_rows(result: ResultFolder) -> list[list[str]]:
 
 
 def moduli_rows(result: ResultFolder) -> list[list[str]]:
-    return []
+    """The nearest isotropic moduli, and the classical estimates beside them."""
+    if not result.summary.get("moduli"):
+        return []
+    found = {"Aggregate": result.summary["moduli"], **result.summary.get("bounds", {})}
+    rows = [
+        [
+            name.capitalize().replace("Hashin_shtrikman_", "H–S "),
+            *(f"{moduli[m] / 1000:#.4g}" for m in "EGK"),
+            f"{moduli['nu']:.3f}",
+        ]
+        for name, moduli in found.items()
+    ]
+    return [["GPa", "E", "G", "K", "ν"], *rows]

@@ -1,4 +1,4 @@
-"""The bundled lessons and samples."""
+"""The bundled lessons and samples, or the lesson that is open."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QMouseEvent, QPixmap
 from PyQt5.QtWidgets import QFrame, QWidget
 
+from grainbem_gui.model.document import Document
 from grainbem_gui.model.forms import Forms
 from grainbem_gui.model.session import Session
+from grainbem_gui.pages.lesson import Lesson
 from grainbem_gui.pages.page import Page
 from grainbem_gui.scene.scene import Scene
 from grainbem_gui.widgets.parts import Holder, column, frame, label, row
@@ -47,17 +49,38 @@ class GalleryPage(Page):
     title = "Gallery"
     solved = None
 
-    def __init__(self, session: Session, scene: Scene, open_sample: Callable[[Path], None]) -> None:
+    def __init__(self, session: Session, scene: Scene, open_sample: Callable[[dict[str, Any]], None]) -> None:
         super().__init__(session, scene)
-        self._open, self._tiles = open_sample, Holder()
-        self._lay_out(self._tiles)
+        self._open, self._tiles, self._lesson = open_sample, Holder(), Lesson(session, self._leave_lesson)
+        self._left: Document | None = None
+        self._lay_out(self._lesson, self._tiles)
 
     def refresh(self, forms: Forms) -> None:
-        samples = self.session.catalog.samples if self.session.catalog else []
-        self._tiles.hold(samples, lambda: frame(column(*map(self._tile, samples))))
+        document = self.session.document
+        lesson = None if document is self._left else document.lesson
+        self.heading.setText(lesson["title"] if lesson else self.title)
+        self._lesson.setVisible(lesson is not None)
+        self._tiles.setVisible(lesson is None)
+        if lesson:
+            self._lesson.refresh(forms, lesson)
+        elif self.session.catalog:
+            samples = self.session.catalog.samples
+            self._tiles.hold(samples, lambda: self._list(samples))
+
+    def _leave_lesson(self) -> None:
+        self._left = self.session.document
+        self.session.tell("")
+
+    def _list(self, samples: list[dict[str, Any]]) -> QWidget:
+        layout = column()
+        for heading, lessons in (("Lessons", True), ("Samples", False)):
+            tiles = [self._tile(sample) for sample in samples if sample["lesson"] == lessons]
+            for widget in [label(heading, "muted"), *tiles] if tiles else ():
+                layout.addWidget(widget)
+        return frame(layout)
 
     def _tile(self, sample: dict[str, Any]) -> QWidget:
-        path = Path(sample["path"])
-        tile = Tile(sample["name"], sample["description"], path.with_suffix(".png"), lambda: self._open(path))
+        picture = Path(sample["path"]).with_suffix(".png")
+        tile = Tile(sample["title"], sample["description"], picture, lambda: self._open(sample))
         tile.setObjectName(sample["name"])
         return tile

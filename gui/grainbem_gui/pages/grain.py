@@ -12,7 +12,7 @@ from grainbem_gui.model.curves import GrainCurves, columns, curve, has_curve
 from grainbem_gui.model.document import FIRST_CASE
 from grainbem_gui.model.forms import Forms, tables
 from grainbem_gui.model.grains import Grain, ancestor, phase_names
-from grainbem_gui.model.notation import numbers, shown
+from grainbem_gui.model.notation import figure, numbers, shown
 from grainbem_gui.model.session import Session
 from grainbem_gui.pages.page import Page
 from grainbem_gui.scene.frame import Frame
@@ -34,7 +34,7 @@ class GrainPage(Page):
     def __init__(self, session: Session, scene: Scene, reveal: Callable[[str], None]) -> None:
         super().__init__(session, scene)
         self._reveal, self._curves = reveal, GrainCurves()
-        self._hint, self._form = label(role="muted", wrap=True), Form(self._edit, label_width=84)
+        self._hint, self._form = label(role="muted", wrap=True), Form(self._edit, label_letters=12)
         self._facts, self._systems = Table(), Table(numeric=True)
         self._chart = CurveChart(lambda step: session.look(step=step, solved=True), 150, 280)
         self._switches = {
@@ -103,7 +103,9 @@ class GrainPage(Page):
         if result and not self._chart.isHidden():
             whole = curve(result.history, columns(result))
             own = self._curves.of(result, session.display.picked, session.display.newest, self.scene.family)
-            self._chart.present(own, session.display.step, [whole] if whole else [], "the aggregate")
+            self._chart.present(
+                [("aggregate", whole), ("picked", own)] if own and whole else [], session.display.step
+            )
 
     def _toggle(self, name: str, value: str, text: str, tip: str) -> Any:
         def switch() -> None:
@@ -162,10 +164,10 @@ class GrainPage(Page):
 
 def _facts(shown_frame: Frame, grains: list[Grain], family: dict[int, int]) -> list[tuple[str, str]]:
     volume = sum(grain.values["volume"] for grain in grains)
-    across = f", {grains[0].diameter:.3g} µm across" if len(grains) == 1 else ""
+    across = f", ⌀ {grains[0].diameter:.3g} µm" if len(grains) == 1 else ""
     neighbours = sorted(shown_frame.neighbours({grain.id for grain in grains}))
     facts = [
-        ("Size", f"{volume:.4g} µm³{across}"),
+        ("Size", f"{figure(volume)} µm³{across}"),
         ("Neighbours", shown(neighbours[:40]) + " …" * (len(neighbours) > 40)),
     ]
     pieces = [f"{grain.id} from {family[grain.id]}" for grain in grains if grain.id in family]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from PyQt5.QtWidgets import QSizePolicy, QWidget
@@ -33,12 +34,12 @@ class LoadsPage(Page):
         super().__init__(session, scene)
         self._form, self._condition = Form(session.edit), Form(self._edit_condition)
         self._clicks = Form(lambda key, value, _: session.look(by_face=value, place=None))
-        self._walls = {wall: button(wall, lambda wall=wall: self._choose(Place(wall))) for wall in WALLS}
+        self._walls = {wall: button(wall, partial(self._choose, Place(wall))) for wall in WALLS}
         for widget in self._walls.values():
             widget.setCheckable(True)
             widget.setMinimumWidth(30)
         self._place, self._list = label(role="heading", wrap=True), Holder()
-        hint = label("Empty is free; a displacement of 0 is a support.", "muted", wrap=True)
+        hint = label("Empty is free. 0 µm is a support.", "muted", wrap=True)
         self._card = frame(column(self._place, self._condition, hint, margin=7, spacing=4), "card")
         heading = label("Conditions on walls and faces", "heading")
         self._own = frame(

@@ -25,10 +25,10 @@ class MicrostructurePage(Page):
     def __init__(self, session: Session, scene: Scene) -> None:
         super().__init__(session, scene)
         self._form, self._phase_form = Form(session.edit), Form(self._choose_phase)
-        self._facts, self._histogram, self._poles = label(role="muted", wrap=True), Histogram(), PoleFigures()
+        self._notes, self._histogram, self._poles = label(role="muted", wrap=True), Histogram(), PoleFigures()
         self._folder: ResultFolder | None = None
         self._phase = 1
-        self._lay_out(self._form, self._facts, self._histogram, self._poles, self._phase_form)
+        self._lay_out(self._form, self._notes, self._histogram, self._poles, self._phase_form)
 
     def refresh(self, forms: Forms) -> None:
         self._present(self._form, forms.microstructure())
@@ -46,9 +46,8 @@ class MicrostructurePage(Page):
         table, summary = self._folder.grains(), self._folder.summary
         sizes, phases = diameters(table), np.unique(table["phase"]).tolist()
         box = " × ".join(f"{high - low:.3g}" for low, high in zip(*summary["box"]))
-        facts = f"{len(sizes):,} grain{'s' * (len(sizes) > 1)} in {box} µm"
-        set_text(self._facts, "\n".join([facts, *summary.get("notes", ())]))
-        self._histogram.present(sizes)
+        set_text(self._notes, "\n".join(summary.get("notes", ())))
+        self._histogram.present(sizes, f"{len(sizes):,} in {box} µm")
         self._phase = self._phase if self._phase in phases else phases[0]
         self._poles.present(pole_figures(self._folder, table, self._phase))
         choices = tuple((name, number) for name, number in phase_names(self._folder) if number in phases)

@@ -20,7 +20,7 @@ from grainbem_gui.widgets.parts import button, frame, label, row, set_text
 from grainbem_gui.widgets.table import Table
 
 _WARP = Entry(
-    "warp", "Deformation", "number", "×", "Displacements are drawn this many times larger.", "automatic"
+    "warp", "Deformation", "number", "times", "Displacements are drawn this many times larger.", "automatic"
 )
 _BY_MODE = {
     "slice": (
@@ -68,9 +68,7 @@ class ResultsPage(Page):
             return
         notes = ["The case has changed since this run."] if session.outdated else []
         if display.mode == "slice" and not result.volume_file(display.step):
-            notes.append(
-                "Each grain shows its mean. For the field inside, tick Interior stress and run again."
-            )
+            notes.append("Grains show their mean: Interior stress is off.")
         set_text(self._note, " ".join(notes))
         show = Entry("mode", "Show", "choice", choices=tuple((MODES[mode], mode) for mode in modes(result)))
         more = Group("display:", "Curve and colour range", "folded", _MORE)

@@ -8,6 +8,7 @@ from typing import Any
 from PyQt5.QtWidgets import QProgressBar, QWidget
 
 from grainbem_gui.model.catalog import Entry
+from grainbem_gui.model.comparison import run_names
 from grainbem_gui.model.curves import columns, curve, has_curve
 from grainbem_gui.model.forms import Forms
 from grainbem_gui.model.session import Session
@@ -28,9 +29,10 @@ def present_curves(chart: CurveChart, session: Session, plot: str | None = None)
     result = session.result
     names = columns(result, plot) if result else ("", "")
     alike = [earlier for earlier in session.earlier if columns(earlier, plot) == names and has_curve(earlier)]
-    others = [found for earlier in alike if (found := curve(earlier.history, names))]
+    runs = (*alike, result) if result else ()
+    named = zip(run_names(runs), runs) if len(runs) > 1 else (("", run) for run in runs)
     chart.present(
-        curve(result.history, names) if result else None, session.display.step, others, "earlier runs"
+        [(name, found) for name, run in named if (found := curve(run.history, names))], session.display.step
     )
     chart.setVisible(result is None or has_curve(result))
 

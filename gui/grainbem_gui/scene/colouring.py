@@ -22,12 +22,12 @@ def _colours(codes: str) -> tuple[Colour, ...]:
 
 
 MAPS = {
-    "sequential": _colours("440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725"),  # viridis
+    "sequential": _colours("5b8cc8 74b4dc a5d8e0 d8edc4 fbe791 fbb561 f07443 cf2f2a"),
     "signed": _colours("2a4fb0 6f92e0 b4c8ee ececec f3bfa6 e07b5f b01c2e"),
-    "heat": _colours("e9edf2 fbe6a2 fbb254 ee6f2f c42a35 6e0f45"),
+    "heat": _colours("e9edf2 fbe6a2 fbb254 f07c34 dc4230 b01838"),
 }
 PALETTE = _colours("4e8fd1 f0a03c 5bb56a d9574e 9a78c9 49bdc4 d984bd b5b548")
-_KINDS = {1: ("Grain boundary", PALETTE[0]), 2: ("Cleavage plane", PALETTE[3])}
+CRACK_KINDS = {1: ("Grain boundary", (190, 30, 45)), 2: ("Cleavage plane", (255, 196, 30))}
 _INTACT = (226, 230, 236)
 _SAMPLED_STEPS = 6
 
@@ -61,16 +61,16 @@ def key_colours(frame: Frame, key: str, axis: str) -> tuple[Array, tuple[Key, ..
     phases: list[dict[str, Any]] = frame.folder.summary.get("phases") or []
     if key == "kind":
         colours = np.full((len(frame.damage), 3), _INTACT, dtype=np.uint8)
-        for kind, (_, colour) in _KINDS.items():
+        for kind, (_, colour) in CRACK_KINDS.items():
             colours[(cells["kind"] == kind) & (frame.damage > 0)] = colour
-        return colours, (Key("Kind of crack", tuple(_KINDS.values())),)
+        return colours, (Key("Kind of crack", tuple(CRACK_KINDS.values())),)
     ids, first, index = np.unique(cells["grain"], return_index=True, return_inverse=True)
     phase = cells["phase"][first]
     if key == "orientation":
         direction = np.eye(3)["xyz".index(axis)]
         colours = ipf_colours(cells["orientation"][first], phase, phases, direction)
         symmetries = sorted({colour_symmetry(description) for description in phases or [{}]})
-        keys = tuple(Key(f"Crystal direction along {axis}", symmetry=name) for name in symmetries)
+        keys = tuple(Key(f"Orientation ∥ {axis}", symmetry=name) for name in symmetries)
         return softened(colours)[index], keys
     if key == "phase":
         entries = [(name, PALETTE[(n - 1) % len(PALETTE)]) for name, n in phase_names(frame.folder)]

@@ -10,19 +10,20 @@ from grainbem_gui.model.display import Display
 from grainbem_gui.model.grains import miller
 from grainbem_gui.model.quantities import quantity
 from grainbem_gui.scene import planes
-from grainbem_gui.scene.colouring import PALETTE, key_colours, with_values
+from grainbem_gui.scene.colouring import CRACK_KINDS, PALETTE, key_colours, with_values
 from grainbem_gui.scene.cutting import lower_part, section
 from grainbem_gui.scene.frame import Frame, borders
 from grainbem_gui.scene.layer import INK, Key, Layer, Scale
 from grainbem_gui.scene.marks import covered
 from grainbem_gui.scene.mesh import Array, Mesh, joined
 
+_FAILED = 0.999
 _FAINT = (168, 177, 190)
-_HIGHLIGHT = (255, 40, 120)
+_HIGHLIGHT = (12, 14, 24)
 
 
 class Composition:
-    """Builds ``layers`` and ``keys``. ``solid`` holds the triangles that a click can hit.
+    """Builds ``layers`` and ``keys``.
 
     visible, picked : grains' ids
     scale : the field's colour bar, or None if it has a key
@@ -45,7 +46,6 @@ class Composition:
         self._shown = np.isin(frame.surface.grain, self._visible)
         self.layers: dict[str, Layer] = {}
         self.keys: tuple[Key, ...] = ()
-        self.solid: Mesh | None = None
         if scale is None:
             colours, self.keys = key_colours(frame, display.shown_field, axis)
             self._surface = replace(frame.surface, on_cells={**frame.surface.on_cells, "colour": colours})
@@ -57,7 +57,7 @@ class Composition:
 
     def _grains(self) -> None:
         exposed = self._exposed()
-        body = self._skin() if self._from_volume() else self._surface.take(exposed)
+        body = self._skin() if self._from_volume() else self._without_open_cracks(exposed)
         self._add_body(body)
         self._add_lines("edges", self._frame.outlines(exposed))
         self._add_picked()
@@ -71,6 +71,17 @@ class Composition:
             if len(part.cells):
                 lines, owner = borders(part, np.zeros(len(part.cells), dtype=int))
                 self._add_lines("picked", replace(part.take(owner), cells=lines), _HIGHLIGHT, 5)
+
+    def _without_open_cracks(self, exposed: Array) -> Mesh:
+        """Under a field of the grains, failed faces become a layer in the colours of their kinds."""
+        failed = self._shown & (self._frame.damage > _FAILED) & (self._quantity.home == "grain")
+        if failed.any():
+            mesh = self._surface.take(failed)
+            mesh.on_cells["colour"] = key_colours(self._frame, "kind", "z")[0][failed]
+            self._add("cracks", Layer(mesh.only("grain", "displacement", "colour"), array="colour"))
+            kinds = [CRACK_KINDS[kind] for kind in CRACK_KINDS if kind in mesh.on_cells["kind"]]
+            self.keys = (Key("Failed", tuple(kinds)), *self.keys)
+        return self._surface.take(exposed & ~failed)
 
     def _cracks(self) -> None:
         cells = self._surface.on_cells
@@ -118,7 +129,6 @@ class Composition:
                 "grains",
                 Layer(replace(found, on_cells={"grain": found.grain, "colour": colours}), array="colour"),
             )
-            self.solid = self.layers["grains"].mesh
             phase = self._frame.folder.summary["phases"][self._surface.on_cells["phase"][own][0] - 1]
             names = [
                 f"({miller(n, phase, True)})" for n in planes.distinct(phase.get(f"{kind}_normals") or [])
@@ -158,7 +168,6 @@ class Composition:
                 "grains",
                 Layer(mesh.only("grain", "displacement", "colour", "face", "wall", "kind"), array="colour"),
             )
-        self.solid = self.layers["grains"].mesh if "grains" in self.layers else None
 
     def _add_picked(self) -> None:
         if not self._display.loads:

@@ -9,7 +9,7 @@ from grainbem_gui.scene.mesh import Array, Mesh
 Colour = tuple[int, int, int]
 
 BACKGROUND = (255, 255, 255)
-INK = (32, 40, 52)
+INK = (52, 60, 74)
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,18 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """The whole scene. A view aims its camera at ``bounds`` (2, 3) whenever ``subject`` changes."""
+    """The whole scene. A view aims its camera at ``bounds`` (2, 3) whenever ``subject`` changes.
+
+    A preview has no ``last_step``.
+    """
 
     layers: dict[str, Layer] = field(default_factory=dict)
     keys: tuple[Key, ...] = ()
     caption: str = ""
     bounds: Array | None = None
     subject: object = None
+    step: int = 0
+    last_step: int | None = None
 
     @property
     def scale(self) -> Scale | None:

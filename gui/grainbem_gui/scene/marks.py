@@ -14,7 +14,7 @@ from grainbem_gui.scene.mesh import Array, Mesh, joined
 _LOOKS: dict[str, Colour] = {
     "Displacement": (214, 48, 49),
     "Traction": (240, 150, 20),
-    "Support": (84, 100, 122),
+    "Support": (112, 128, 150),
 }
 # Outlines to turn about an axis, as (distance along it, radius), in units of the aggregate's size.
 _ARROW = np.array([(0, 0), (0, 0.011), (0.13, 0.011), (0.13, 0.03), (0.2, 0)])
@@ -37,9 +37,8 @@ def covered(frame: Frame, place: Place) -> Array:
 def load_marks(frame: Frame, conditions: list[Condition]) -> tuple[Layer, Key] | None:
     size = float(np.prod(frame.bounds[1] - frame.bounds[0]) ** (1 / 3))
     shapes: dict[str, list[Mesh]] = {name: [] for name in _LOOKS}
-    latest = {Place.of(condition): condition for condition in conditions}
-    for place, condition in latest.items():
-        for point, normal in _stations(frame, place):
+    for condition in conditions:
+        for point, normal in _stations(frame, Place.of(condition)):
             for name in ("Displacement", "Traction"):
                 push = np.zeros(3)
                 for component, path in (condition.get(name.lower()) or {}).items():
@@ -78,8 +77,8 @@ def _stations(frame: Frame, place: Place) -> list[tuple[Array, Array]]:
 
 
 def _arrow(point: Array, normal: Array, direction: Array, size: float) -> Mesh:
-    """It stays outside the body: a pull starts at the point, a push ends there, and a shear lies beside it."""
-    outward = direction @ normal
+    """Outside the body: a pull starts at the point, a push ends there, and a shear lies beside it."""
+    outward = float(direction @ normal)
     start = point + size * (
         0.1 * (np.sign(round(outward, 1)) - 1) * direction + 0.035 * (1 - abs(outward)) * normal
     )

@@ -6,8 +6,10 @@ import numpy as np
 
 from grainbem_client import ResultFolder
 from grainbem_client.edits import get_value
+from grainbem_gui.model.curves import has_curve
+from grainbem_gui.model.forms import COMPONENTS
 from grainbem_gui.model.grains import followed, parents
-from grainbem_gui.model.loads import WALLS, Place
+from grainbem_gui.model.loads import WALLS, Condition, Place
 from grainbem_gui.model.quantities import QUANTITIES, quantity
 from grainbem_gui.model.session import Session
 from grainbem_gui.scene.colouring import Ranges
@@ -15,7 +17,7 @@ from grainbem_gui.scene.composition import Composition
 from grainbem_gui.scene.frame import Frame
 from grainbem_gui.scene.layer import Picture
 from grainbem_gui.scene.marks import load_marks
-from grainbem_gui.scene.mesh import Array, Mesh
+from grainbem_gui.scene.mesh import Array, joined
 from grainbem_gui.scene.picking import first_hit
 
 _LARGEST_MOVE = 0.1  # of the aggregate's size, at the automatic deformation scale
@@ -32,7 +34,6 @@ class Scene:
         self.family: dict[int, int] = {}
         self.warp = 0.0
         self._ranges: Ranges | None = None
-        self._solid: Mesh | None = None
         self._state: object = None
         self._table_state: object = None
 
@@ -59,22 +60,31 @@ class Scene:
             if field.colours != "key":
                 scale = self._ranges.scale(field, frame, (display.low, display.high))
             self.warp = self._usual_warp(self._ranges, frame) if display.warp is None else display.warp
-            caption = f"Step {frame.step}   ·   deformation × {self.warp:g}"
+            step = (
+                f"Step {frame.step}"
+                if has_curve(folder) or not frame.step
+                else f"Case {COMPONENTS[frame.step - 1]}"
+            )
+            caption = f"{step}   ·   deformation × {self.warp:g}"
         visible = self._visible(frame)
+        if len(visible) < (count := len(np.unique(frame.surface.grain))):
+            caption = f"{caption}   ·   {len(visible)} of {count} grains".removeprefix("   ·   ")
         drawn = Composition(frame, display, visible, set(self.picked), scale, self.warp, self.axis)
-        layers, keys, self._solid = drawn.layers, drawn.keys, drawn.solid
+        layers, keys = drawn.layers, drawn.keys
         if folder.summary.get("periodic"):  # it has no walls to rest on
             conditions = _moving(conditions)
         marks = load_marks(frame, conditions)
         if marks:
             layers, keys = {**layers, "loads": marks[0]}, (marks[1], *keys)
-        self.picture = Picture(layers, keys, caption, *self._subject(frame, visible))
+        last_step = len(folder.steps) - 1 if display.solved else None
+        self.picture = Picture(layers, keys, caption, *self._subject(frame, visible), frame.step, last_step)
         return True
 
     def click(self, origin: Array, direction: Array, adding: bool) -> None:
         """Pick the grain under the ray; or, where loads are being set, the wall or face."""
-        session, mesh = self._session, self._solid
-        display = session.display
+        session, display, layers = self._session, self._session.display, self.picture.layers
+        solids = [layers[name].mesh for name in ("grains", "cracks") if name in layers]
+        mesh = joined([solid.only("grain", "face", "wall", "kind") for solid in solids]) if solids else None
         hit = first_hit(mesh, origin, direction) if mesh else None
         found = {} if hit is None or mesh is None else {n: v[hit].tolist() for n, v in mesh.on_cells.items()}
         if not found and adding:
@@ -138,17 +148,13 @@ def _toggled(ids: tuple[int, ...], number: int) -> tuple[int, ...]:
     return tuple(sorted(set(ids) ^ {number}))
 
 
-def _moving(conditions: list[dict]) -> list[dict]:
-    """The conditions that move a wall, each with its mirror image on the opposite wall."""
-    found = []
+def _moving(conditions: list[Condition]) -> list[Condition]:
+    """Without supports: each wall that moves, and its mirror image."""
+    found = [condition for condition in conditions if condition.get("traction")]
     for condition in conditions:
         moves = {name: path for name, path in (condition.get("displacement") or {}).items() if np.any(path)}
-        if moves and condition.get("wall"):
+        if moves and str(condition.get("wall")).endswith("+"):
+            found.append({**condition, "displacement": moves})
             opposite = {name: -np.array(path) for name, path in moves.items()}
-            found += [
-                {**condition, "displacement": moves},
-                {"wall": condition["wall"][0] + "-", "displacement": opposite},
-            ]
-        elif condition.get("traction"):
-            found.append(condition)
+            found.append({"wall": condition["wall"].replace("+", "-"), "displacement": opposite})
     return found

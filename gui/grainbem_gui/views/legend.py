@@ -7,8 +7,10 @@ from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QImage, QLinearGradient, QPainter
 
 from grainbem_client.crystal import CORNERS, direction_colours
+from grainbem_gui.model.notation import barred
 from grainbem_gui.scene.colouring import softened
 from grainbem_gui.scene.layer import INK, Key, Scale
+from grainbem_gui.scene.mesh import Array
 from grainbem_gui.widgets.axes import ticks
 
 _LINE, _MARGIN, _BAR, _TRIANGLE = 19, 10, 210, 84
@@ -28,7 +30,8 @@ def _canvas(width: float, height: float, zoom: float) -> tuple[QImage, QPainter]
     image = QImage(int(width * zoom), int(height * zoom), QImage.Format.Format_ARGB32)
     image.fill(QColor(255, 255, 255, 0))
     painter = QPainter(image)
-    painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.scale(zoom, zoom)
     painter.setFont(_font())
     painter.setPen(QColor(*INK))
@@ -44,16 +47,15 @@ def caption_image(text: str, zoom: float) -> QImage | None:
     return image
 
 
-def legend_image(keys: tuple[Key, ...], scale: Scale | None, zoom: float) -> QImage | None:
-    """The keys, one above another, and under them the colour bar."""
-    if not keys and not scale:
+def keys_image(keys: tuple[Key, ...], zoom: float) -> QImage | None:
+    """One above another."""
+    if not keys:
         return None
-    heights = [_LINE + (_TRIANGLE + _LINE if key.symmetry else _LINE * len(key.entries)) + 8 for key in keys]
-    widths = [_width(key.title) for key in keys] + [_width(scale.title) if scale else 0]
-    widths += [_width(name[:24]) + 20 for key in keys for name, _ in key.entries]
-    width = max(90, *widths)
-    height = sum(heights) + (_BAR + 2 * _LINE + 4 if scale else 0)
-    image, painter = _canvas(width + _MARGIN, height + _MARGIN, zoom)
+    heights = [_LINE + 8 + _body_height(key) for key in keys]
+    widths = [_width(key.title) for key in keys] + [118 for key in keys if key.symmetry]
+    width = max(widths + [_width(name[:24]) + 20 for key in keys for name, _ in key.entries])
+    image, painter = _canvas(width + _MARGIN, sum(heights) + _MARGIN, zoom)
+    painter.translate(0, 8)
     for key, step in zip(keys, heights):
         painter.drawText(QPointF(0, 14), key.title)
         if key.symmetry:
@@ -62,13 +64,27 @@ def legend_image(keys: tuple[Key, ...], scale: Scale | None, zoom: float) -> QIm
             painter.fillRect(QRectF(0, row * _LINE + 3, 13, 13), QColor(*colour))
             painter.drawText(QPointF(20, row * _LINE + 14), name[:24])
         painter.translate(0, step)
-    if scale:
-        _paint_bar(painter, scale, width)
     painter.end()
     return image
 
 
-def _paint_bar(painter: QPainter, scale: Scale, width: float) -> None:
+def _body_height(key: Key) -> float:
+    return _corners(key.symmetry)[1][:, 1].max() + 2 * _LINE if key.symmetry else _LINE * len(key.entries)
+
+
+def _corners(symmetry: str) -> tuple[Array, Array, float]:
+    """A standard triangle's corners as directions and in pixels, and its width in the projection."""
+    corners = np.array(list(CORNERS[symmetry].values()), dtype=float)
+    corners /= np.linalg.norm(corners, axis=1, keepdims=True)
+    flat = corners[:, :2] / (1 + corners[:, 2:])
+    return corners, flat * _TRIANGLE / flat.max(), flat.max()
+
+
+def bar_image(scale: Scale | None, zoom: float) -> QImage | None:
+    if scale is None:
+        return None
+    width = max(110, _width(scale.title))
+    image, painter = _canvas(width + _MARGIN, _BAR + 2 * _LINE + _MARGIN, zoom)
     painter.drawText(QPointF(width - _width(scale.title), 14), scale.title)
     bar = QRectF(width - 22, _LINE + 12, 18, _BAR)
     gradient = QLinearGradient(bar.bottomLeft(), bar.topLeft())
@@ -79,23 +95,22 @@ def _paint_bar(painter: QPainter, scale: Scale, width: float) -> None:
         y = bar.bottom() - _BAR * (value - scale.low) / (scale.high - scale.low)
         painter.drawLine(QPointF(bar.left() - 4, y), QPointF(bar.left(), y))
         painter.drawText(QPointF(bar.left() - 5 - _width(text), y + 5), text)
+    painter.end()
+    return image
 
 
 def _paint_triangle(painter: QPainter, symmetry: str, width: float) -> None:
     """The standard triangle, in stereographic projection."""
-    corners = np.array(list(CORNERS[symmetry].values()), dtype=float)
-    corners /= np.linalg.norm(corners, axis=1, keepdims=True)
-    flat = corners[:, :2] / (1 + corners[:, 2:])
-    reach, pixels = flat.max(), 256
+    (corners, places, reach), pixels = _corners(symmetry), 256
     x, y = np.meshgrid(np.linspace(0, reach, pixels), np.linspace(reach, 0, pixels))
     directions = np.stack([2 * x, 2 * y, 1 - x**2 - y**2], axis=-1)
     inside = (directions @ np.linalg.inv(corners) >= 0).all(axis=-1)
     rgba = np.dstack([softened(255 * direction_colours(directions, symmetry)), 255 * inside]).astype(np.uint8)
-    area = QRectF((width - _TRIANGLE) / 2, _LINE + 4, _TRIANGLE, _TRIANGLE)
+    area = QRectF((width - _TRIANGLE) / 2, 2 * _LINE + places[:, 1].max() - _TRIANGLE, _TRIANGLE, _TRIANGLE)
     content = rgba.tobytes()
     painter.drawImage(area, QImage(content, pixels, pixels, QImage.Format.Format_RGBA8888))
-    for name, (across, up) in zip(CORNERS[symmetry], flat * _TRIANGLE / reach):
-        centre = QPointF(area.left() + across, area.bottom() - up + (10 if up == 0 else -6))
-        if up > 0.8 * _TRIANGLE:
-            centre += QPointF(20, 10)
-        painter.drawText(QRectF(centre.x() - 40, centre.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, name)
+    for name, (across, up) in zip(CORNERS[symmetry], places):
+        centre = QPointF(area.left() + across, area.bottom() - up + (11 if up == 0 else -9))
+        painter.drawText(
+            QRectF(centre.x() - 40, centre.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, barred(name)
+        )

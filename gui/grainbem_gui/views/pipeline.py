@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
+from grainbem_gui.model.quantities import QUANTITIES
 from grainbem_gui.scene.layer import BACKGROUND, INK, Layer, Picture, Scale
+from grainbem_gui.views.clock import Clock
 from grainbem_gui.views.view import AMBIENT, DIFFUSE, View, poly_data
 from paraview import servermanager, simple
 
@@ -52,7 +54,8 @@ class PipelineView(View):
         self._bar = simple.GetScalarBar(self._table, view)
         look = {"TitleColor": _INK, "LabelColor": _INK, "ComponentTitle": "", "Visibility": 0}
         simple.SetProperties(self._bar, ScalarBarLength=0.45, TitleFontSize=15, LabelFontSize=14, **look)
-        simple.SetProperties(self._bar, RangeLabelFormat="%.4g", LabelFormat="%.4g", AutomaticLabelFormat=0)
+        simple.SetProperties(self._bar, AddRangeLabels=0, LabelFormat="%.4g", AutomaticLabelFormat=0)
+        self._clock = Clock(lambda step: self.on_step(step))
         own = view.GetClientSideObject()
         self._attach(own.GetRenderer(), own.GetNonCompositedRenderer(), view.GetInteractor())
 
@@ -108,20 +111,19 @@ class PipelineView(View):
                 known[key] = value
 
     def _open_reader(self, folder: str) -> None:
-        """Give the result to ParaView's reader, in a layout of its own."""
-        layout = simple.CreateLayout("Result")
-        view = simple.CreateView("RenderView")
+        """Give the result to the reader, in a layout of its own that starts from the same viewpoint."""
+        layout, view = simple.CreateLayout("Result"), simple.CreateView("RenderView")
         simple.AssignViewToLayout(view, layout)
-        reader = simple.PVDReader(registrationName="Result", FileName=f"{folder}/result.pvd")
-        scene = simple.GetAnimationScene()
-        scene.UpdateAnimationUsingDataTimeSteps()
-        scene.GoToLast()
+        reader = simple.GrainBEMResult(registrationName="Result", FileName=folder)
+        simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
         display = simple.Show(reader, view)
         simple.ColorBy(display, ("CELLS", "von_mises"))
-        display.RescaleTransferFunctionToDataRange(True)
+        display.RescaleTransferFunctionToDataRange(False)
         display.SetScalarBarVisibility(view, True)
-        simple.GetScalarBar(display.LookupTable, view).Title = "Von Mises stress (MPa)"
-        view.ResetCamera()
+        simple.GetScalarBar(display.LookupTable, view).Title = QUANTITIES["von_mises"].title
+        for name in ("CameraPosition", "CameraFocalPoint", "CameraViewUp", "CenterOfRotation"):
+            setattr(view, name, list(getattr(self._view, name)))
+        view.StillRender()
 
     def _painted_scale(self, picture: Picture) -> Scale | None:
         return None
@@ -134,5 +136,6 @@ class PipelineView(View):
             self._view, CameraPosition=position, CameraFocalPoint=focus, CenterOfRotation=focus
         )
 
-    def _render(self) -> None:
-        self._view.StillRender()
+    def _render(self, picture: Picture) -> None:
+        if not self._clock.show(picture.step, picture.last_step):
+            self._view.StillRender()

@@ -16,7 +16,6 @@ from vtkmodules.vtkRenderingCore import (
     vtkActor,
     vtkColorTransferFunction,
     vtkLightKit,
-    vtkMapper,
     vtkPolyDataMapper,
     vtkRenderer,
     vtkWindowToImageFilter,
@@ -37,7 +36,6 @@ class PlainView(View):
         renderer, interactor = vtkRenderer(), self._window.GetInteractor()
         renderer.SetBackground(*np.divide(BACKGROUND, 255))
         vtkLightKit().AddLightsToRenderer(renderer)
-        vtkMapper.SetResolveCoincidentTopologyToPolygonOffset()
         self._window.AddRenderer(renderer)
         interactor.SetInteractorStyle(vtkInteractorStyleTrackballCamera())
         interactor.RemoveObservers("CharEvent")  # VTK's own keys would quit, or switch to stereo
@@ -71,7 +69,7 @@ class PlainView(View):
     def _camera_moved(self) -> None:
         self.renderer.ResetCameraClippingRange()
 
-    def _render(self) -> None:
+    def _render(self, picture: Picture) -> None:
         self.renderer.ResetCameraClippingRange()
         self._window.Render()
 

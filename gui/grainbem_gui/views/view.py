@@ -10,13 +10,13 @@ from PyQt5.QtGui import QImage
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
-from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCoordinate, vtkImageMapper
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCoordinate, vtkImageMapper, vtkMapper
 
 from grainbem_gui.scene.layer import Picture, Scale
 from grainbem_gui.scene.mesh import Array, Mesh
-from grainbem_gui.views.legend import caption_image, legend_image
+from grainbem_gui.views.legend import bar_image, caption_image, keys_image
 
-AMBIENT, DIFFUSE = 0.32, 0.72
+AMBIENT, DIFFUSE = 0.55, 0.53
 _TOWARDS_EYE = np.array([1.7, 1.0, 0.9]) / np.linalg.norm([1.7, 1.0, 0.9])
 _SLIP_OF_HAND = 4  # pixels between press and release that still make a click
 
@@ -72,12 +72,18 @@ class _Overlay:
 
 
 class View(ABC):
-    """A 3D view. ``on_click`` is told of a click's ray (origin, direction), and whether Ctrl was held."""
+    """A 3D view.
+
+    on_click : is told of a click's ray (origin, direction), and whether Ctrl was held
+    on_step : is told when the view's own time controls ask for a step
+    open_in_pipeline : hands a result folder to ParaView's reader, where there is one
+    """
 
     open_in_pipeline: Callable[[str], None] | None = None
 
     def __init__(self) -> None:
         self.on_click: Callable[[Array, Array, bool], None] = lambda *_: None
+        self.on_step: Callable[[int], None] = lambda _: None
         self.renderer: Any = None
         self._pressed: tuple[int, int] | None = None
         self._subject: object = None
@@ -85,23 +91,26 @@ class View(ABC):
 
     def _attach(self, renderer: Any, overlays: Any, interactor: Any) -> None:
         self.renderer, self._subject, self._legend_shown = renderer, None, None
-        self._legend, self._caption = _Overlay(overlays, (1, 0)), _Overlay(overlays, (0, 1))
+        self._bar_image, self._keys, self._caption = (_Overlay(overlays, c) for c in ((1, 0), (1, 1), (0, 1)))
+        vtkMapper.SetResolveCoincidentTopologyToPolygonOffset()  # or faces would fray the edges drawn on them
+        vtkMapper.SetResolveCoincidentTopologyPolygonOffsetParameters(2, 2)
         interactor.AddObserver("LeftButtonPressEvent", self._press, 1.0)
         interactor.AddObserver("EndInteractionEvent", self._release, 1.0)
 
     def show(self, picture: Picture) -> None:
         self._draw(picture)
         width, height = self.renderer.GetSize()
-        zoom = float(np.clip(min(width / 620, height / 640), 1, 3))
+        zoom = float(np.clip(min(width / 620, height / 720), 1, 3))
         legend = (picture.keys, self._painted_scale(picture), zoom)
         if legend != self._legend_shown:
             self._legend_shown = legend
-            self._legend.show(legend_image(*legend))
+            self._keys.show(keys_image(picture.keys, zoom))
+            self._bar_image.show(bar_image(legend[1], zoom))
         self._caption.show(caption_image(picture.caption, zoom))
         if picture.bounds is not None and picture.subject != self._subject:
             self._aim(picture.bounds, first=self._subject is None)
             self._subject = picture.subject
-        self._render()
+        self._render(picture)
 
     def forget_camera(self) -> None:
         """Return to the first viewpoint with the next picture."""
@@ -111,7 +120,7 @@ class View(ABC):
         camera = self.renderer.GetActiveCamera()
         towards = _TOWARDS_EYE if first else -np.array(camera.GetDirectionOfProjection())
         width, height = self.renderer.GetSize()
-        radius = 0.54 * np.linalg.norm(bounds[1] - bounds[0]) * max(1, 1.3 * height / max(width, 1))
+        radius = 0.57 * np.linalg.norm(bounds[1] - bounds[0]) * max(1, 1.3 * height / max(width, 1))
         centre = bounds.mean(axis=0)
         if first:
             camera.SetViewUp(0, 0, 1)
@@ -148,7 +157,7 @@ class View(ABC):
     def _camera_moved(self) -> None: ...
 
     @abstractmethod
-    def _render(self) -> None: ...
+    def _render(self, picture: Picture) -> None: ...
 
     @abstractmethod
     def capture(self) -> vtkImageData:

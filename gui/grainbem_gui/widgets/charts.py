@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any, Callable
 
 import numpy as np
@@ -14,7 +15,8 @@ from grainbem_gui.widgets.axes import padded, ticks
 from grainbem_gui.widgets.theme import ACCENT, INK, LINE, MUTED
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
-MARKER = "#ff2878"
+_MARKER = "#ff2878"
+_EARLIER = ("#7d899a", "#d9822b", "#3d9a50")
 
 
 class Drawing(QWidget):
@@ -62,7 +64,7 @@ class Plot(Drawing):
     def _paint_axes(self, painter: QPainter, x: Any, y: Any, titles: tuple[str, str]) -> None:
         counts = (5, max(3, self.height() // 42))
         self._limits = [padded(min(0, np.min(v)), max(0, np.max(v)), n) for v, n in zip((x, y), counts)]
-        across, up = (ticks(*limits, count + 1) for limits, count in zip(self._limits, counts))
+        across, up = (ticks(low, high, count + 1) for (low, high), count in zip(self._limits, counts))
         line = painter.fontMetrics().height()
         margin = max(painter.fontMetrics().horizontalAdvance(text) for _, text in up) + 12
         area = self._area = QRectF(self.rect()).adjusted(margin, line + 13, -18, -2 * line - 8)
@@ -86,19 +88,19 @@ class Plot(Drawing):
 
 
 class CurveChart(Plot):
-    """A curve with a marker at one step, over grey curves to compare with. A click or drag chooses a step."""
+    """A curve with a marker at one step, over curves to compare with. A click or drag chooses a step."""
 
-    def __init__(self, go_to: Callable[[int], None], least: int = 190, most: int = 340) -> None:
+    def __init__(self, go_to: Callable[[int], None], least: int = 150, most: int = 340) -> None:
         super().__init__(least, most)
         self._go_to = go_to
         self.curve: Curve | None = None
-        self._others: list[Curve] = []
-        self._step, self._legend = 0, ""
+        self._curves: list[tuple[str, Curve]] = []
+        self._step = 0
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def present(self, curve: Curve | None, step: int, others: list[Curve], legend: str) -> None:
-        """``legend`` names the ``others``."""
-        self.curve, self._step, self._others, self._legend = curve, step, others, legend
+    def present(self, curves: list[tuple[str, Curve]], step: int) -> None:
+        """Named curves, of which the last is the main one."""
+        self._curves, self._step, self.curve = curves, step, curves[-1][1] if curves else None
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
@@ -114,32 +116,44 @@ class CurveChart(Plot):
             painter.setPen(QColor(MUTED))
             painter.drawText(self.rect(), _CENTRED, "The stress–strain curve grows here.")
             return
-        curves = [*self._others, self.curve]
-        x, y = (np.nan_to_num(np.concatenate(part)) for part in zip(*((c.x, c.y) for c in curves)))
+        x, y = (np.nan_to_num(np.concatenate(part)) for part in zip(*((c.x, c.y) for _, c in self._curves)))
         self._paint_axes(painter, x, y, self.curve.titles)
-        for curve in curves:
-            painter.setPen(QPen(QColor(ACCENT), 2) if curve is self.curve else QPen(QColor("#aab4c2"), 1.4))
+        colours = [*_EARLIER[: len(self._curves) - 1], ACCENT]
+        for (_, curve), colour in zip(self._curves, colours):
+            painter.setPen(QPen(QColor(colour), 2 if curve is self.curve else 1.3))
             painter.drawPolyline(QPolygonF([self.position(*point) for point in zip(curve.x, curve.y)]))
-        if self._others:
-            painter.setPen(QColor(MUTED))
-            painter.drawText(
-                self.rect().adjusted(0, 4, -8, 0), Qt.AlignmentFlag.AlignRight, f"grey: {self._legend}"
-            )
+        self._paint_names(painter, colours)
         painter.setPen(QPen(QColor("white"), 1.5))
-        painter.setBrush(QColor(MARKER))
+        painter.setBrush(QColor(_MARKER))
         for index in np.flatnonzero(self.curve.steps == self._step):
             painter.drawEllipse(self.position(self.curve.x[index], self.curve.y[index]), 5, 5)
+
+    def _paint_names(self, painter: QPainter, colours: list[str]) -> None:
+        """In the corner that the curves cross least."""
+        metrics, area = painter.fontMetrics(), self._area
+        width = max(metrics.horizontalAdvance(name) for name, _ in self._curves) + 8
+        height = metrics.height() * len(self._curves)
+        corners = product(
+            (area.right() - width, area.left() + 4), (area.top() - 6, area.bottom() - height - 2)
+        )
+        points = [self.position(*point) for _, curve in self._curves for point in zip(curve.x, curve.y)]
+        boxes = [QRectF(left, top, width, height) for left, top in corners]
+        box = min(boxes, key=lambda box: sum(box.adjusted(-6, -6, 6, 6).contains(point) for point in points))
+        for index, ((name, _), colour) in enumerate(zip(self._curves, colours)):
+            painter.setPen(QColor(colour))
+            painter.drawText(box.topLeft() + QPointF(4, index * metrics.height() + metrics.ascent()), name)
 
 
 class Histogram(Plot):
     """How many grains have each diameter."""
 
     def __init__(self) -> None:
-        super().__init__(125, 220)
+        super().__init__(110, 220)
         self._diameters: Any = np.zeros(0)
+        self._remark = ""
 
-    def present(self, diameters: Any) -> None:
-        self._diameters = diameters
+    def present(self, diameters: Any, remark: str) -> None:
+        self._diameters, self._remark = diameters, remark
         self.update()
 
     def _paint(self, painter: QPainter) -> None:
@@ -148,6 +162,8 @@ class Histogram(Plot):
         bins = int(np.clip(3 * np.sqrt(len(self._diameters)), 12, 40))
         counts, edges = np.histogram(self._diameters, bins, (0, 1.001 * self._diameters.max()))
         self._paint_axes(painter, edges, [*counts, 3], ("Equivalent diameter (µm)", "Grains"))
+        painter.setPen(QColor(MUTED))
+        painter.drawText(self.rect().adjusted(0, 4, -8, 0), Qt.AlignmentFlag.AlignRight, self._remark)
         for count, left, right in zip(counts, edges, edges[1:]):
             bar = QRectF(self.position(left, count), self.position(right, 0))
             painter.fillRect(bar.adjusted(0.5, 0, -0.5, 0), QColor("#4e8fd1"))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from PyQt5.QtCore import Qt, QTimer
-from PyQt5.QtGui import QKeyEvent, QWheelEvent
+from PyQt5.QtGui import QColor, QKeyEvent, QPalette, QWheelEvent
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QSizePolicy, QSlider
 
 from grainbem_gui.model.catalog import Entry
 from grainbem_gui.model.notation import shown, typed
 from grainbem_gui.widgets.parts import label, row, set_tip
-from grainbem_gui.widgets.theme import icon
+from grainbem_gui.widgets.theme import INK, icon
 
 Commit = Callable[[Callable[[], Any], object], None]
 """Takes a function that gives the value or raises ValueError, and the gesture that the change is part of."""
@@ -35,6 +35,10 @@ class TextEditor(QLineEdit):
             shown(float(f"{entry.default:.4g}") if isinstance(entry.default, float) else entry.default)
         )
         self.setMinimumWidth(40)
+        palette = self.palette()
+        palette.setColor(QPalette.ColorRole.Text, QColor(INK))
+        palette.setColor(QPalette.ColorRole.PlaceholderText, QColor("#8792a2"))
+        self.setPalette(palette)
         self._unit = label(entry.unit, "muted")
         self._unit.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         inside = row(None, self._unit)

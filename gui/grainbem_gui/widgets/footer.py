@@ -12,7 +12,7 @@ from grainbem_gui.model.catalog import Entry
 from grainbem_gui.model.display import fields
 from grainbem_gui.model.forms import Item
 from grainbem_gui.model.quantities import quantity
-from grainbem_gui.model.session import Session
+from grainbem_gui.model.session import Problem, Session
 from grainbem_gui.widgets.form import Form
 from grainbem_gui.widgets.parts import column, frame, label, row, set_state, set_text, set_tip, tool
 from grainbem_gui.widgets.theme import icon
@@ -36,7 +36,7 @@ class Footer(QFrame):
         super().__init__()
         self._session = session
         self.setProperty("role", "bar")
-        self._field, self._explode = Form(self._choose, 44), Form(self._choose, 50)
+        self._field, self._explode = Form(self._choose, 7), Form(self._choose, 8)
         self._play = tool("play", self._toggle, "Play or pause")
         self._slider, self._step = Scrubber(Qt.Orientation.Horizontal), label()
         self._slider.setObjectName("step")
@@ -50,7 +50,8 @@ class Footer(QFrame):
         looks.setStretch(1, 2)
         self.setLayout(column(self.message, self._player, looks, margin=7, spacing=4))
 
-    def refresh(self) -> None:
+    def refresh(self, problem: bool = True, progress: bool = True) -> None:
+        """It tells of the case's ``problem`` and of a run's ``progress``, unless the page does."""
         session, display = self._session, self._session.display
         result = session.result if display.solved else None
         choices = tuple((quantity(key).name, key) for key in fields(result, display.mode))
@@ -70,14 +71,16 @@ class Footer(QFrame):
             self._slider.blockSignals(False)
             self._step.setText(f"{display.step} / {last}")
             self._step.setMinimumWidth(self._step.fontMetrics().horizontalAdvance(f"{last} / {last}"))
-        self._show_message()
+        self._show_message(session.problem if problem else None, progress)
 
-    def _show_message(self) -> None:
-        session, problem = self._session, self._session.problem
+    def _show_message(self, problem: Problem | None, progress: bool) -> None:
+        session = self._session
         text, alarming = session.notice, session.alarming
         if problem and not text:
             text, alarming = f"{problem.key}: {problem.message}".removeprefix(": "), True
-        elif not text and session.preview.folder is None:
+        elif not text and session.run and progress:
+            text = str(session.run)
+        elif not text and session.preview.folder is None and not session.problem:
             text = "Starting the engine…"
         elif not text and session.preview.slow:
             text = "Building the grains…"

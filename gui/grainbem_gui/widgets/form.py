@@ -29,15 +29,17 @@ from grainbem_gui.widgets.theme import icon
 Edit = Callable[[str, Any, object], None]
 """Takes a key, its new value and the gesture. It may refuse the value with a ValueError."""
 
-_LABEL_WIDTH = 104
-
 
 class Form(Holder):
-    """``present`` may be called at any time: widgets are rebuilt only when the items differ."""
+    """``present`` may be called at any time: widgets are rebuilt only when the items differ.
 
-    def __init__(self, edit: Edit, label_width: int = _LABEL_WIDTH) -> None:
+    explains : whether the problem is with one of its keys; flagged : that key's widget, when this is news
+    """
+
+    def __init__(self, edit: Edit, label_letters: int = 15) -> None:
         super().__init__()
-        self._edit, self._label_width = edit, label_width
+        self._edit, self._letter = edit, self.fontMetrics().horizontalAdvance("x")
+        self._label_width = label_letters * self._letter
         self._editors: dict[str, Any] = {}
         self._notes: dict[str, tuple[QLabel, tuple[QPushButton, ...]]] = {}
         self._opened: set[str] = set()
@@ -45,11 +47,7 @@ class Form(Holder):
         self._values: dict[str, Any] = {}
         self._problem: Problem | None = None
         self.flagged: QWidget | None = None
-
-    @property
-    def unread(self) -> bool:
-        """Whether a field holds text that could not be taken as a value."""
-        return bool(self._unread)
+        self.explains = False
 
     def present(
         self, items: tuple[Item, ...], values: dict[str, Any], problem: Problem | None = None
@@ -74,7 +72,7 @@ class Form(Holder):
         if problem and owners:
             messages.setdefault(max(owners, key=len), problem.message)
         self.flagged = self.reveal(max(owners, key=len)) if owners and problem != self._problem else None
-        self._problem = problem
+        self._problem, self.explains = problem, bool(owners)
         texts = {note: "" for note, _ in self._notes.values()}
         texts.update({self._notes[key][0]: message for key, message in messages.items()})
         for note, text in texts.items():
@@ -103,11 +101,11 @@ class Form(Holder):
                 layout.addLayout(self._row(item.label, (item,), folds, width))
             elif isinstance(item, Grid):
                 corner = label()
-                corner.setFixedWidth(46)
+                corner.setFixedWidth(7 * self._letter)
                 layout.addLayout(row(corner, *(label(title, "muted") for title in item.titles)))
                 for entries in item.rows:
                     bare = tuple(replace(entry, unit="") for entry in entries)
-                    layout.addLayout(self._row(entries[0].label, bare, folds, 46))
+                    layout.addLayout(self._row(entries[0].label, bare, folds, 7 * self._letter))
             elif isinstance(item, Adder):
                 layout.addLayout(row(self._adder(item), None))
             elif item.items or item.style != "folded":

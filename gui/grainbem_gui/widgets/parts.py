@@ -68,11 +68,20 @@ def set_state(widget: QWidget, name: str, value: Any) -> None:
         style.polish(widget)
 
 
+def slot(action: Callable[[], object]) -> Callable[[], None]:
+    """The action, shielded from the arguments that a signal would pass."""
+
+    def act() -> None:
+        action()
+
+    return act
+
+
 def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
     widget = QPushButton(text.replace("&", "&&"))
     widget.setObjectName(text)
     widget.setProperty("role", role)
-    widget.clicked.connect(lambda: action())
+    widget.clicked.connect(slot(action))
     set_tip(widget, tip)
     return widget
 
@@ -83,7 +92,7 @@ def tool(name: str, action: Callable[[], object], tip: str) -> QToolButton:
     widget.setIcon(icon(name))
     widget.setAccessibleName(tip)
     widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a click first ends the typing in a field
-    widget.clicked.connect(lambda: action())
+    widget.clicked.connect(slot(action))
     set_tip(widget, tip)
     return widget
 

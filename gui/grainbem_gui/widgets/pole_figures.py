@@ -15,7 +15,7 @@ class PoleFigures(Drawing):
     """x points right and y up."""
 
     def __init__(self) -> None:
-        super().__init__(125, 150)
+        super().__init__(112, 150)
         self._figures: dict[str, Any] = {}
 
     def present(self, figures: dict[str, Any]) -> None:
@@ -42,4 +42,4 @@ class PoleFigures(Drawing):
             dot = QPen(QColor(31, 111, 197, 190 if few else 60), 3.4 if few else 2.2)
             dot.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(dot)
-            painter.drawPoints(QPolygonF([centre + radius * QPointF(x, -y) for x, y in poles.tolist()]))
+            painter.drawPoints(QPolygonF([centre + QPointF(x, -y) for x, y in (radius * poles).tolist()]))

@@ -32,6 +32,7 @@ class Table(Holder):
         grid = QGridLayout()
         grid.setContentsMargins(8, 6, 8, 6)
         grid.setVerticalSpacing(3)
+        grid.setHorizontalSpacing(4 if self._numeric else 12)
         self._cells = [[label(wrap=not self._numeric and place > 0) for place in range(len(r))] for r in rows]
         for index, cells in enumerate(self._cells):
             for place, cell in enumerate(cells):

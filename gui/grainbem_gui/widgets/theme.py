@@ -12,8 +12,8 @@ RAIL, RAIL_INK = "#26303f", "#c9d2df"
 
 STYLE = f"""
 #grainbem, #grainbem QScrollArea, #page {{ background: #f7f8fa; border: none; }}
-#grainbem QWidget {{ color: {INK}; }}
-#grainbem QWidget:disabled {{ color: #a3acb9; }}
+#grainbem QLabel, #grainbem QAbstractButton {{ color: {INK}; }}
+#grainbem QAbstractButton:disabled {{ color: #a3acb9; }}
 #grainbem QLabel[role="title"] {{ font-size: 13pt; font-weight: bold; }}
 #grainbem QLabel[role="heading"], #grainbem QCheckBox[role="heading"] {{ font-weight: bold; }}
 #grainbem QLabel[role="muted"] {{ color: {MUTED}; }}
@@ -23,7 +23,9 @@ STYLE = f"""
 #grainbem QLineEdit {{ background: white; border: 1px solid #bfc7d2; border-radius: 3px; padding: 2px 3px; }}
 #grainbem QLineEdit:focus {{ border-color: {ACCENT}; }}
 #grainbem QLineEdit[invalid="true"] {{ border-color: {ALARM}; background: #fff3f3; }}
-#grainbem QPushButton {{ background: white; border: 1px solid #bfc7d2; border-radius: 4px; padding: 4px 9px; }}
+#grainbem QPushButton {{
+    background: white; border: 1px solid #bfc7d2; border-radius: 4px; padding: 4px 8px;
+}}
 #grainbem QPushButton:hover, #grainbem QPushButton:focus {{ border-color: {ACCENT}; }}
 #grainbem QPushButton:checked {{ background: #dcebfb; border-color: {ACCENT}; }}
 #grainbem QPushButton[role="primary"] {{
