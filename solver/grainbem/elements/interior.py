@@ -8,6 +8,9 @@ With U taken at x − y, and Σ_pij = C_ijab ∂_b U_pa, Somigliana's identity a
 The second is the thesis's stress equation after Stokes's theorem, which moves one derivative from the
 kernel onto the surface. It needs no second derivative of U, and stays accurate next to the boundary.
 The affine field with the domain's mean gradient is taken out first, so uniform fields are exact.
+
+Stokes's theorem needs a continuous u, so nodes that share a place on an edge take their mean. The
+traction is the linear field whose nodal forces are the given ones.
 """
 
 from collections.abc import Iterator
@@ -19,6 +22,7 @@ from grainbem.elements.collocation import Crystal
 from grainbem.elements.kernel_table import WIDTH, kernel_table, look_up
 from grainbem.elements.nodes import Surface
 from grainbem.elements.quadrature import CAPACITY, STACK, triangle_rule
+from grainbem.geometry.welding import clusters
 from grainbem.materials.tensors import COLUMN, ROW, fourth_order, full
 from grainbem.simd import load, store, zeros
 from grainbem.threads import simd_kernel
@@ -41,8 +45,9 @@ def interior_fields(
     stress = np.einsum("spk,pk->s", hooke, gradient)
     u = displacement - (surface.points - centre) @ gradient.T
     translation = u.mean(axis=0)
-    u = (u - translation)[surface.triangles]
-    t = (traction - surface.area_vectors @ full(stress) / surface.areas[:, None])[surface.triangles]
+    u = (welding(surface) @ (u - translation))[surface.triangles]
+    forces = surface.areas[:, None] * traction - surface.area_vectors @ full(stress)
+    t = np.linalg.solve(_mass(surface), forces)[surface.triangles]
 
     of_u, of_t, of_slope, of_value = _lane_maps(crystal)
     normals, slopes = _triangle_frames(surface)
@@ -67,9 +72,9 @@ def stress_operator(surface: Surface, crystal: Crystal, points: Array) -> tuple[
     """
     _, lanes_t, lanes_slope, _ = _lane_maps(crystal)
     n, slopes = len(surface.points), _triangle_frames(surface)[1]
-    to_nodes = np.zeros((len(slopes), 3, n), np.float32)
-    np.put_along_axis(to_nodes, surface.triangles[..., None], 1, axis=2)
-    node_slopes = np.einsum("tcm,tcn->tmn", slopes, to_nodes).reshape(len(slopes), -1).astype(np.float32)
+    to_nodes = (np.linalg.inv(_mass(surface)) * surface.areas).astype(np.float32)[surface.triangles]
+    node_slopes = slopes.transpose(0, 2, 1) @ welding(surface)[surface.triangles]
+    node_slopes = node_slopes.reshape(len(slopes), -1).astype(np.float32)
     of_u, of_t = np.empty((2, len(points), 6, n, 3))
     for batch, moments in _moments(surface, crystal, points):
         lanes = moments[..., 6:].transpose(0, 3, 1, 2)
@@ -89,6 +94,26 @@ def stress_operator(surface: Surface, crystal: Crystal, points: Array) -> tuple[
     of_u += np.swapaxes(missed @ surface.area_vectors.T, -1, -2) / surface.volume
     of_u -= of_u.mean(axis=2, keepdims=True)
     return of_u.reshape(len(points), 6, 3 * n), of_t.reshape(len(points), 6, 3 * n)
+
+
+def welding(surface: Surface) -> Array:
+    """The matrix (n, n) that gives each node the mean, by area, of the nodes in its place."""
+    place = places(surface)
+    weights = (place[:, None] == place) * surface.areas
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def places(surface: Surface) -> Array:
+    """(n,) labels from 0, equal for nodes that coincide."""
+    return clusters(surface.points, 1e-9 * np.ptp(surface.points, axis=0).max())
+
+
+def _mass(surface: Surface) -> Array:
+    """∫ N_a N_b dS, (n, n)."""
+    mass, corners = np.zeros((len(surface.points),) * 2), surface.triangles
+    areas = np.linalg.norm(surface.triangle_area_vectors, axis=1)
+    np.add.at(mass, (corners[:, :, None], corners[:, None]), areas[:, None, None] * (1 + np.eye(3)) / 12)
+    return mass
 
 
 def _hooke(crystal: Crystal) -> Array:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from grainbem.arrays import Array, sum_by
-from grainbem.elements.interior import interior_fields
-from grainbem.geometry.welding import clusters
+from grainbem.arrays import Array
+from grainbem.elements.interior import interior_fields, places, welding
 from grainbem.materials.tensors import von_mises
 from grainbem.results.volume import Volume, VolumeMaker, merge
 from grainbem.results.vtk_files import PARAVIEW_ORDER
@@ -38,8 +37,8 @@ class _Interior:
             self._problem, self._fillings = problem, [_Filling(problem, domain) for domain in elastic]
         if not self._fillings:
             return Volume(np.empty((0, 3)), np.empty((0, 4), np.int64), {}, {})
-        displacement, traction = step.equilibrium.displacement, step.equilibrium.traction
-        return merge(list(thread_map(lambda filling: filling.volume(displacement, traction), self._fillings)))
+        fields = step.equilibrium.displacement, step.equilibrium.traction, step.equilibrium.domain_stress
+        return merge(list(thread_map(lambda filling: filling.volume(*fields), self._fillings)))
 
 
 class _Filling:
@@ -47,19 +46,21 @@ class _Filling:
 
     def __init__(self, problem: Problem, domain: int) -> None:
         self._surface, self._crystal = problem.nodes.surface(domain), problem.crystal(domain)
+        self._domain = domain
         self._nodes = slice(*problem.nodes.start[domain : domain + 2])
         grain = problem.aggregate.tessellation.domain_grain[domain]
         self._labels = {"grain": grain + 1, "phase": problem.aggregate.phases[grain] + 1}
 
         positions = self._surface.points
-        self._place = clusters(positions, 1e-9 * np.ptp(positions, axis=0).max())
-        first = np.unique(self._place, return_index=True)[1]
+        place = places(self._surface)
+        self._first = first = np.unique(place, return_index=True)[1]
         self._count = len(first)
         centre = self._centroid()
         spokes = positions[first] - centre
         self._points = np.vstack([*(centre + shell * spokes for shell in _SHELLS), centre])
         self._samples = np.vstack([centre + _OUTERMOST * spokes, self._points[self._count :]])
-        self._tetrahedra = self._divide(self._place[self._surface.triangles])
+        self._tetrahedra = self._divide(place[self._surface.triangles])
+        self._weights = self._volumes(self._tetrahedra)
 
     def _centroid(self) -> Array:
         origin = self._surface.points.mean(axis=0)
@@ -72,18 +73,24 @@ class _Filling:
         outer = np.sort(triangles, axis=1)[None] + self._count * np.arange(len(_SHELLS))[:, None, None]
         prisms = np.concatenate([outer[:-1], outer[1:]], axis=-1)[..., _PRISM].reshape(-1, 4)
         tetrahedra = np.vstack([prisms, np.insert(outer[-1], 3, len(self._points) - 1, axis=1)])
-        inverted = np.linalg.det(self._points[tetrahedra[:, 1:]] - self._points[tetrahedra[:, :1]]) < 0
+        inverted = self._volumes(tetrahedra) < 0
         return np.where(inverted[:, None], tetrahedra[:, [1, 0, 2, 3]], tetrahedra)
 
-    def volume(self, displacement: Array, traction: Array) -> Volume:
-        u, t, areas = displacement[self._nodes], traction[self._nodes], self._surface.areas
+    def _volumes(self, tetrahedra: Array) -> Array:
+        return np.asarray(
+            np.linalg.det(self._points[tetrahedra[:, 1:]] - self._points[tetrahedra[:, :1]]) / 6
+        )
+
+    def volume(self, displacement: Array, traction: Array, means: Array) -> Volume:
+        """A cell's stress is the mean of its corners', shifted so that the domain's mean is exact."""
+        u, t = displacement[self._nodes], traction[self._nodes]
         if u.any():
             moved, stress = interior_fields(self._surface, self._crystal, self._samples, u, t)
         else:
             moved, stress = np.zeros_like(self._points), np.zeros((len(self._points), 6))
-        shares = areas / np.bincount(self._place, areas)[self._place]
-        moved[: self._count] = sum_by(self._place, shares[:, None] * u, self._count)
+        moved[: self._count] = welding(self._surface)[self._first] @ u
         stress = stress[self._tetrahedra].mean(axis=1)
+        stress += means[self._domain] - np.average(stress, axis=0, weights=self._weights)
         arrays = {name: np.full(len(stress), value, np.int32) for name, value in self._labels.items()}
         arrays |= {"stress": stress[:, PARAVIEW_ORDER], "von_mises": von_mises(stress)}
         return Volume(self._points, self._tetrahedra, {"displacement": moved}, arrays)

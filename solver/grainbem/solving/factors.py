@@ -1,5 +1,6 @@
 """Factors of a sparse matrix: PARDISO's where MKL exists, and SuperLU's where it does not."""
 
+import os
 import weakref
 from collections.abc import Callable
 from functools import cache
@@ -24,6 +25,8 @@ def pardiso() -> Any:
         import pypardiso
     except (ImportError, OSError):
         return None
+    # Otherwise every new solver searches the whole environment for the library again.
+    os.environ.setdefault("PYPARDISO_MKL_RT", pypardiso.ps.libmkl._name)
     return pypardiso
 
 

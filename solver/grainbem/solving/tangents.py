@@ -33,8 +33,9 @@ class Springs:
     def symmetric(self) -> bool:
         return all(np.array_equal(s, s.transpose(0, 2, 1)) for s in (self.pairs, self.cells))
 
-    def matrix(self, n_held: int) -> sparse.csr_array:
+    def matrix(self, n_rows: int) -> sparse.csr_array:
         """S over all the rows of ``jump_rows``."""
+        n_held = n_rows - 3 * len(self.pairs) - _CELL * len(self.cells)
         blocks = [_block_diagonal(self.pairs), _block_diagonal(self.cells), _RIGID * sparse.eye_array(n_held)]
         matrix = sparse.block_diag(blocks, format="csr")
         matrix.eliminate_zeros()

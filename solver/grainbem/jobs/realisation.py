@@ -1,0 +1,79 @@
+"""One member of an ensemble: a case that can travel to another machine, and the numbers that come back."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from grainbem.case.reading import case_dict, read_case
+from grainbem.case.schema import Case
+from grainbem.errors import InputError, SolveError
+from grainbem.jobs.job import prepare
+from grainbem.materials.library_entries import CONSTANTS
+from grainbem.progress import Progress
+from grainbem.results.ensemble import Record
+from grainbem.results.history import history_row
+from grainbem.threads import using_threads
+
+
+@dataclass(frozen=True, eq=False)
+class Realisation:
+    """``table`` is the case, with its input files named by their content. ``labels`` lead its row."""
+
+    table: dict[str, Any]
+    labels: dict[str, Any]
+    digest: str
+
+
+def portable(case: Case, files: dict[str, bytes]) -> dict[str, Any]:
+    """The case as a table whose paths are keys of ``files``, which gains their contents."""
+
+    def name(path: Path) -> str:
+        try:
+            content = path.read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"cannot read this file ({error.strerror}). Check its path.", file=path
+            ) from None
+        key = f"{hashlib.sha256(content).hexdigest()[:16]}/{path.name}"
+        files[key] = content
+        return key
+
+    return case_dict(case, name)
+
+
+def solve_realisation(table: dict[str, Any], files: dict[str, bytes]) -> Record:
+    """Runs on a worker. A case that cannot be solved is a record too; a lack of memory or disk is raised."""
+    with TemporaryDirectory(prefix="grainbem-") as folder, using_threads(1):
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        try:
+            return _measure(read_case(table, base=folder))
+        except (InputError, SolveError) as error:
+            message = str(error).replace(folder, "").removesuffix(" The steps before it are kept.")
+            return {"status": "failed", "message": message}
+
+
+def _measure(case: Case) -> Record:
+    progress = Progress()
+    job = prepare(case, progress)
+    rows = [history_row(step, job.schedule.time(step.number), job.gauge) for step in job.steps(progress)]
+    if "stiffness" in job.findings:
+        return {"status": "finished", "values": _elastic_values(job.findings)}
+    strain, stress = ([row[name] for row in rows] for name in job.gauge.curve)
+    peak = max(range(len(rows)), key=lambda step: abs(stress[step]))
+    values = {"peak_stress": stress[peak], "strain_at_peak": strain[peak]}
+    values |= {name: value for name, value in rows[-1].items() if name not in ("step", "time", "iterations")}
+    return {"status": "finished", "values": values, "curve": [strain, stress]}
+
+
+def _elastic_values(findings: dict[str, Any]) -> dict[str, float]:
+    values = dict(findings["moduli"])
+    for name in CONSTANTS["general"]:
+        values[name] = findings["stiffness"][int(name[1]) - 1][int(name[2]) - 1]
+    for name in "EGK":
+        for side in ("lower", "upper"):
+            values[f"{name}_{side}_bound"] = findings["bounds"][f"hashin_shtrikman_{side}"][name]
+    return values
