@@ -1,6 +1,7 @@
 """Domains' matrices, kept from one assembly to the next."""
 
 import hashlib
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,12 @@ class MatrixCache:
     """The packed matrices of the last assembly, each under a digest of all that it depends on.
 
     A changed load then assembles nothing, and a turned or cleaved grain only what changed.
+    ``cells`` keeps the plastic domains' cells in the same way.
     """
 
     def __init__(self) -> None:
         self.matrices: dict[bytes, Array] = {}
+        self.cells: dict[bytes, Any] = {}
 
 
 def digest(*parts: Array | bytes) -> bytes:

@@ -17,7 +17,7 @@ from grainbem.threads import kernel
 
 WIDTH = 24
 """Components of an entry: the six of U, then those of ∂U/∂x, ∂U/∂y and ∂U/∂z."""
-_CELLS = 36
+_CELLS = 42
 _SIDE = _CELLS + 3
 
 

@@ -23,6 +23,7 @@ import numpy as np
 from grainbem.arrays import Array, starts
 from grainbem.elements import lapack
 from grainbem.elements.nodes import Nodes
+from grainbem.elements.rigid import RigidModes, remove_rigid
 from grainbem.simd import inlined, load, store, total, zeros
 from grainbem.threads import kernel, run_shares, shares, simd_kernel
 
@@ -59,30 +60,8 @@ class Variables:
         return np.concatenate([np.arange(*3 * nodal), np.arange(*internal + self.n_nodal)])
 
     @cached_property
-    def rigid(self) -> "RigidModes":
+    def rigid(self) -> RigidModes:
         return RigidModes(self.nodes, self.root_weights[: self.n_nodal : 3])
-
-
-class RigidModes:
-    """Each domain's three translations and three rotations, as Robin vectors Z.
-
-    levers : (n_nodes, 4) float; √w, and √w times the node's position from its domain's centre
-    centres : (n_domains, 3) float, weighted by w
-    inverse_gram : (n_domains, 6, 6) float, (ZᵀZ)⁻¹
-    """
-
-    def __init__(self, nodes: Nodes, roots: Array) -> None:
-        first = nodes.start[:-1]
-        mass = np.add.reduceat(roots**2, first)
-        self.node_start = nodes.start
-        self.centres = np.add.reduceat(roots[:, None] ** 2 * nodes.positions, first) / mass[:, None]
-        arms = roots[:, None] * (nodes.positions - self.centres[nodes.domain])
-        self.levers = np.column_stack([roots, arms])
-        moments = np.add.reduceat(arms[:, :, None] * arms[:, None, :], first)
-        inertia = np.trace(moments, axis1=1, axis2=2)[:, None, None] * np.eye(3) - moments
-        self.inverse_gram = np.zeros((len(mass), 6, 6))
-        self.inverse_gram[:, :3, :3] = np.eye(3) / mass[:, None, None]
-        self.inverse_gram[:, 3:, 3:] = np.linalg.inv(inertia)
 
 
 def packed_size(count: Any) -> Any:
@@ -134,7 +113,7 @@ class Sweep:
         return self._packed[self._start[domain] : self._start[domain + 1]]
 
     def __call__(self, x: Array) -> Array:
-        """``x`` is (length,), or (cases, length) to read each matrix once. Values past ``size`` pass through."""
+        """``x`` is (length,), or (cases, length) to read each matrix once. Extra values pass through."""
         variables, rigid = self.variables, self.variables.rigid
         cases = x.reshape(-1, x.shape[-1])
         y = np.empty_like(cases)
@@ -142,44 +121,6 @@ class Sweep:
         layout = (variables.nodes.start, variables.internal_start, rigid.levers, rigid.inverse_gram)
         run_shares(_sweep, self._shares, self._packed, self._start, *layout, cases, y)
         return y.reshape(x.shape)
-
-
-@inlined
-def resultant(levers: Array, first: int, last: int, values: Array, at: int) -> Any:
-    """Zᵀ v over the nodes ``first`` to ``last``, whose values begin at ``values[at]``."""
-    fx = fy = fz = mx = my = mz = 0.0
-    for node in range(first, last):
-        root, rx, ry, rz = levers[node, 0], levers[node, 1], levers[node, 2], levers[node, 3]
-        vx, vy, vz = values[at], values[at + 1], values[at + 2]
-        fx, fy, fz = fx + root * vx, fy + root * vy, fz + root * vz
-        mx, my, mz = mx + (ry * vz - rz * vy), my + (rz * vx - rx * vz), mz + (rx * vy - ry * vx)
-        at += 3
-    return fx, fy, fz, mx, my, mz
-
-
-@inlined
-def rigid_value(levers: Array, node: int, motion: Any) -> Any:
-    """Z c at one node, for the translation and rotation c = ``motion``."""
-    root, rx, ry, rz = levers[node, 0], levers[node, 1], levers[node, 2], levers[node, 3]
-    tx, ty, tz, wx, wy, wz = motion
-    return root * tx + (wy * rz - wz * ry), root * ty + (wz * rx - wx * rz), root * tz + (wx * ry - wy * rx)
-
-
-@inlined
-def _remove_rigid(levers: Array, first: int, last: int, inverse: Array, values: Array) -> None:
-    fx, fy, fz, mx, my, mz = resultant(levers, first, last, values, 0)
-    motion = (
-        inverse[0, 0] * fx,
-        inverse[1, 1] * fy,
-        inverse[2, 2] * fz,
-        inverse[3, 3] * mx + inverse[3, 4] * my + inverse[3, 5] * mz,
-        inverse[4, 3] * mx + inverse[4, 4] * my + inverse[4, 5] * mz,
-        inverse[5, 3] * mx + inverse[5, 4] * my + inverse[5, 5] * mz,
-    )
-    for node in range(first, last):
-        vx, vy, vz = rigid_value(levers, node, motion)
-        at = 3 * (node - first)
-        values[at], values[at + 1], values[at + 2] = values[at] - vx, values[at + 1] - vy, values[at + 2] - vz
 
 
 @inlined
@@ -228,7 +169,7 @@ def _sweep(
             y_nodal, y_internal = y[case, 3 * low : 3 * high], y[case, inside : inside + internal]
             for i in range(nodal):
                 exact[i] = x_nodal[i]
-            _remove_rigid(levers, low, high, inverse_gram[domain], exact)
+            remove_rigid(levers, low, high, inverse_gram[domain], exact)
             for i in range(n + _LANES):
                 given[i] = product[i] = 0
             for i in range(nodal):
@@ -238,7 +179,7 @@ def _sweep(
             _multiply(packed, start[domain], n, given, product)
             for i in range(nodal):
                 exact[i] = product[i]
-            _remove_rigid(levers, low, high, inverse_gram[domain], exact)
+            remove_rigid(levers, low, high, inverse_gram[domain], exact)
             for i in range(nodal):
                 y_nodal[i] = x_nodal[i] - 2 * exact[i]
             for i in range(internal):

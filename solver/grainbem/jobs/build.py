@@ -23,7 +23,7 @@ def build_case(
     check_free(out, force)
     phases = describe_phases(case)
     with using_threads():
-        aggregate, mesh = meshed_aggregate(case, progress)
+        aggregate, mesh = meshed_aggregate(case, progress, solving=False)
     nodes = number_nodes(aggregate.tessellation, mesh)
     with claiming(out):
         check_free(out, force)

@@ -1,7 +1,7 @@
 """A case made ready to solve. Every fault of the input is found here, before any long work."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,11 @@ from grainbem.geometry.aggregate import Aggregate
 from grainbem.geometry.mesh import FaceMesh
 from grainbem.geometry.meshing import mesh_faces
 from grainbem.jobs.boundaries import boundary_laws
+from grainbem.jobs.costs import Size, check_memory
 from grainbem.jobs.materials import material_notes, phase_materials
 from grainbem.jobs.microstructure import build_aggregate
 from grainbem.jobs.patterns import load_patterns
+from grainbem.jobs.plasticity import cell_counts, plastic_cells
 from grainbem.jobs.schedule import load_gauge, load_schedule
 from grainbem.jobs.slip import phase_slips, with_slip_defaults
 from grainbem.progress import Progress
@@ -35,57 +37,74 @@ _TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """``case`` has all its defaults. ``findings`` gathers what the solve adds to the summary."""
+    """``case`` has all its defaults, and ``problem`` no cells yet. ``findings`` joins the summary."""
 
     case: Case
-    system: System
+    problem: Problem
     schedule: Schedule
     gauge: Gauge
-    volumes: list[VolumeMaker]
     stepper: Callable[..., Stepper]
     findings: dict[str, Any] = field(default_factory=dict)
-
-    def method(self, system: System, cache: MatrixCache, progress: Progress) -> Method:
-        if self.case.solver.method == "direct":
-            from grainbem.solving.direct import Direct
-
-            return Direct(system, cache, progress)
-        return Iterative(system, cache, progress)
 
     def steps(
         self, progress: Progress, cache: MatrixCache | None = None, state: dict[str, Array] | None = None
     ) -> Iterator[Step]:
         """The unloaded step and every later one; or those that follow a step's ``state``."""
-        matrices = cache or MatrixCache()
-        tolerance = self.case.solver.tolerance or _TOLERANCE
-        stepper = self.stepper(
-            self.system, lambda system: self.method(system, matrices, progress), self.schedule, tolerance
-        )
-        if self.case.load and self.case.load.type == "homogenize":
-            from grainbem.jobs.homogenize import homogenize_steps
+        case, kept = self.case, cache or MatrixCache()
 
-            yield stepper.step()
-            yield from homogenize_steps(stepper, self.findings)
-            return
+        def method(system: System) -> Method:
+            if case.solver.method == "direct":
+                from grainbem.solving.direct import Direct
+
+                return Direct(system, kept, progress)
+            return Iterative(system, kept, progress)
+
+        make_cells = plastic_cells(case, phase_slips(case, self.problem.materials), progress, kept.cells)
+        system = System(replace(self.problem, make_cells=make_cells))
+        stepper = self.stepper(system, method, self.schedule, case.solver.tolerance or _TOLERANCE)
         if state:
             stepper.restore(state)
         else:
             yield stepper.step()
-        yield from stepper.steps()
+        if case.load and case.load.type == "homogenize":
+            from grainbem.jobs.homogenize import homogenize_steps
+
+            yield from homogenize_steps(stepper, self.findings)
+        else:
+            yield from stepper.steps()
+
+    def volumes(self) -> list[VolumeMaker]:
+        """What fills the grains in each step's files."""
+        makers: list[VolumeMaker] = []
+        if problem_size(self.case, self.problem).internal.any():
+            from grainbem.results.cells import cell_volume
+
+            makers.append(cell_volume)
+        if self.case.output.interior:
+            from grainbem.results.interior import interior_volume
+
+            makers.append(interior_volume())
+        return makers
 
 
-def meshed_aggregate(case: Case, progress: Progress) -> tuple[Aggregate, FaceMesh]:
+def meshed_aggregate(case: Case, progress: Progress, solving: bool = True) -> tuple[Aggregate, FaceMesh]:
     progress.stage("building")
+    check_memory(case, Size.at_least(case, case.microstructure.grains or 1), solving)
     aggregate = build_aggregate(case, progress)
-    return aggregate, mesh_faces(
-        aggregate.tessellation, case.mesh.density, case.mesh.elements == "discontinuous"
-    )
+    check_memory(case, Size.at_least(case, aggregate.tessellation.n_domains), solving)
+    discontinuous = case.mesh.elements == "discontinuous"
+    return aggregate, mesh_faces(aggregate.tessellation, case.mesh.density, discontinuous)
+
+
+def problem_size(case: Case, problem: Problem) -> Size:
+    cells = cell_counts(case, phase_slips(case, problem.materials), problem)
+    return Size(3 * np.diff(problem.nodes.start), 5 * cells)
 
 
 def prepare(case: Case, progress: Progress) -> Job:
     if case.load is None:
         raise InputError(
-            "this table is missing. Add it, or use `grainbem build` for the grains alone.", key="load"
+            "this table is missing. Add it, or use `grainbem build` for grains alone.", key="load"
         )
     if not case.phase:
         raise InputError('no material is given. Add [[phase]] with, say, material = "Cu".', key="phase")
@@ -93,40 +112,25 @@ def prepare(case: Case, progress: Progress) -> Job:
     for note in material_notes(case):
         progress.note(note)
     case = with_slip_defaults(case, materials)
-    slips = phase_slips(case, materials)
-    make_cells = None
-    volumes: list[VolumeMaker] = []
-    if any(slips) and load.type != "homogenize":
-        from grainbem.jobs.plasticity import plastic_cells
-        from grainbem.results.cells import cell_volume
-
-        make_cells = plastic_cells(case, slips)
-        volumes.append(cell_volume)
     stepper: Callable[..., Stepper] = Stepper
     if any(phase.cleavage for phase in case.phase) and load.type != "homogenize":
         from grainbem.jobs.cleavage import cleaving_stepper
 
         stepper = cleaving_stepper(case, materials)
-    if case.output.interior:
-        from grainbem.results.interior import interior_volume
-
-        volumes.append(interior_volume())
 
     aggregate, mesh = meshed_aggregate(case, progress)
-    tessellation = aggregate.tessellation
-    patterns = load_patterns(load, tessellation)
-    modulus = float(np.mean([1 / np.linalg.inv(material.stiffness).diagonal()[:3] for material in materials]))
-    schedule = load_schedule(load, patterns, tessellation, modulus)
-    laws, face_law = boundary_laws(case, aggregate)
-    system = System(Problem(aggregate, mesh, materials, laws, face_law, patterns, make_cells))
-    _check_balance(system, schedule)
-    return Job(case, system, schedule, load_gauge(load, patterns, tessellation), volumes, stepper)
+    patterns = load_patterns(load, aggregate.tessellation)
+    modulus = np.mean([1 / np.linalg.inv(material.stiffness).diagonal()[:3] for material in materials])
+    schedule = load_schedule(load, patterns, aggregate.tessellation, float(modulus))
+    problem = Problem(aggregate, mesh, materials, *boundary_laws(case, aggregate), patterns)
+    check_memory(case, problem_size(case, problem))
+    if load.type == "custom" and not aggregate.tessellation.periodic:
+        _check_balance(System(problem), schedule)
+    return Job(case, problem, schedule, load_gauge(load, patterns, aggregate.tessellation), stepper)
 
 
 def _check_balance(system: System, schedule: Schedule) -> None:
     free = free_motions(system)
-    if not len(free) or system.macro:
-        return
     sources = system.sources(np.eye(schedule.levels.shape[1]))
     for levels in np.unique(schedule.levels, axis=0):
         source = levels @ sources

@@ -98,7 +98,7 @@ def _solve_into(
             writer.keep_steps(round(state["position"].item()))
         else:
             clear(writer.folder)
-        writer.describe(job.system.problem.aggregate, job.system.problem.nodes)
+        writer.describe(job.problem.aggregate, job.problem.nodes)
         writer.write_summary()
         store_case(job.case, writer.folder)
         sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
@@ -131,9 +131,11 @@ def _write_steps(
 ) -> None:
     """Each step is written while the next one is solved."""
 
+    makers = job.volumes()
+
     def write(step: Step) -> None:
         row = history_row(step, job.schedule.time(step.number), job.gauge)
-        volumes = [make(step) for make in job.volumes]
+        volumes = [make(step) for make in makers]
         writer.write_step(step, row, merge(volumes) if volumes else None)
         progress.emit("step", step=step.number, steps=job.schedule.total_steps, row=row)
 

@@ -1,83 +1,148 @@
-"""The coarse correction on the six rigid modes Z of every domain.
+"""The coarse problem: every domain as a rigid body.
 
-A sweep moves information by one grain. As it leaves Z unchanged, the operator I − reflect ∘ sweep
-acts on Z as W = 2 Dᵀ D Z, D being the conditions' constraints. That needs no dense matrix, and
-
-    r ↦ r + (Z − W)(Zᵀ W)⁻¹ Zᵀ r
-
-carries rigid motion across the whole body at once. A periodic cell's unknown strains join Z.
+A sweep moves information by one grain. But it leaves the rigid modes Z unchanged, so their effect
+needs no dense matrix: adding Z c to x lowers the unbalanced forces Zᵀ (reflect(y) − x) by S c,
+where S is the stiffness of the springs that the conditions put on the faces. Solving with this
+sparse matrix carries rigid motion across the whole body at once.
 """
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import solve_triangular
 
 from grainbem.arrays import Array
+from grainbem.elements import lapack
+from grainbem.geometry.tessellation import OUTSIDE
 from grainbem.solving.system import System
+from grainbem.threads import simd_kernel
+
+_MOST_DENSE = 130
+"""Above this many domains, one multigrid cycle stands in for the solve."""
+_GROUNDING = 1e-11
+"""Springs to the ground, which make S regular where the whole body is free to move."""
 
 
-def rigid_basis(system: System) -> sparse.csr_array:
-    """Z (size, 6 n_domains + n_unknown_strains)."""
-    nodes, levers = system.variables.nodes, system.variables.rigid.levers
-    values = np.stack([levers[:, [0, 0, 0]], levers[:, [3, 1, 2]], -levers[:, [2, 3, 1]]], axis=-1)
-    columns = 6 * nodes.domain[:, None, None] + np.array([[0, 4, 5], [1, 5, 3], [2, 3, 4]])
-    n_modes, n_strains = 6 * nodes.tessellation.n_domains, system.size - system.variables.size
-    nodal = sparse.csr_array((values.ravel(), columns.ravel(), 3 * np.arange(3 * len(nodes) + 1)))
-    nodal.resize(system.variables.size, n_modes)
-    return sparse.block_diag([nodal, sparse.eye_array(n_strains)], format="csr")
+def _transport(offsets: Array) -> Array:
+    """(n, 6, 6) from a rigid motion about one point to the same about another, ``offsets`` (n, 3) away."""
+    matrices = np.tile(np.eye(6), (len(offsets), 1, 1))
+    matrices[:, :3, 3:] = np.cross(offsets[:, None], np.eye(3))
+    return matrices
 
 
-def constraints(system: System) -> sparse.csr_array:
-    """D, from every condition."""
-    rows = [condition.constraints(system.size) for condition in system.conditions]
-    return sparse.vstack([block for block in rows if block is not None], format="csr")
+def _body_motions(system: System) -> Array:
+    """(6, n_domains, 6) the whole body's translations and rotations, as each domain's motion."""
+    box = system.problem.aggregate.tessellation.box
+    return _transport(system.variables.rigid.centres - box.mean(axis=0)).transpose(2, 0, 1)
 
 
 def free_motions(system: System) -> Array:
     """Orthonormal rows (m, size): the rigid motions of the whole body that nothing holds."""
-    variables, tessellation = system.variables, system.problem.aggregate.tessellation
-    offsets = variables.nodes.positions - tessellation.box.mean(axis=0)
-    fields = [np.broadcast_to(axis, offsets.shape) for axis in np.eye(3)]
-    if not tessellation.periodic:
-        fields += [np.cross(axis, offsets) for axis in np.eye(3)]
-    nodal = np.array([field.ravel() for field in fields]) * variables.root_weights[: variables.n_nodal]
-    motions = np.zeros((len(nodal), system.size))
-    motions[:, : variables.n_nodal] = np.linalg.qr(nodal.T)[0].T
-    held = system.walls.constraints(system.size) @ motions.T
+    motions = _body_motions(system)[: 3 if system.macro else 6]
+    vectors = np.array([system.variables.rigid.moved(np.zeros(system.size), motion) for motion in motions])
+    vectors = np.linalg.solve(np.linalg.cholesky(vectors @ vectors.T), vectors)
+    held = system.walls.constraints(system.size) @ vectors.T
     strengths, combinations = np.linalg.eigh(held.T @ held)
-    return combinations[:, strengths < 1e-12].T @ motions
+    return combinations[:, strengths < 1e-12].T @ vectors
 
 
 class Coarse:
-    """The correction, as a function of a residual (size,)."""
+    """Solves S c = b, for the system's springs as they are when it is made, or for the ``intact`` body's.
 
-    def __init__(self, system: System) -> None:
-        basis, rows = rigid_basis(system), constraints(system)
-        jumps = rows @ basis
-        self._basis = basis
-        matrix = 2 * (jumps.T @ jumps)
-        self._n_modes = 6 * system.problem.aggregate.tessellation.n_domains
-        self._restrict = sparse.csr_array(basis.T)[: self._n_modes]
-        self._prolong = basis - 2 * (rows.T @ jumps)
-        # The shift makes the matrix regular where the whole body is free to move.
-        gram = basis.power(2).sum(axis=0)
-        self._solve = _factorise(matrix + sparse.diags_array(1e-10 * gram))
+    A periodic cell's unknown strains are eliminated, as the conditions correct them in every sweep.
+    """
 
-    def motion(self, residual):
-        coarse = np.zeros(self._prolong.shape[1])
-        coarse[: self._n_modes] = self._restrict @ residual
-        return self._basis @ self._solve(coarse)
+    def __init__(self, system: System, intact: bool = False) -> None:
+        rigid, nodes = system.variables.rigid, system.variables.nodes
+        gram = np.einsum("dii->di", rigid.gram)
+        self._scale = 1 / np.sqrt(gram)
+        springs = np.zeros((nodes.tessellation.n_faces, 6, 6))
+        _face_springs(nodes.mesh.point_start, nodes.of_point, rigid.levers, system.springs(intact), springs)
+        order = np.arange(len(springs) + 1)
+        jumps = self._face_jumps(system)
+        forces = sparse.bsr_array((springs, order[:-1], order)) @ jumps
+        matrix = jumps.T @ forces
+        if len(gram) <= _MOST_DENSE:
+            self._solve = _dense(matrix)
+        else:
+            self._solve = _multigrid(matrix, (_body_motions(system) / self._scale).reshape(6, -1).T)
 
-    def __call__(self, residual: Array) -> Array:
-        coarse = np.zeros(self._prolong.shape[1])
-        coarse[: self._n_modes] = self._restrict @ residual
-        return np.asarray(residual + self._prolong @ self._solve(coarse))
+        strains = np.zeros((len(springs), 6, system.size - system.variables.size))
+        if system.macro:
+            strains[:, :3] = system.macro.free_jumps(nodes.tessellation.face_shift)
+        self._coupling = forces.T @ strains.reshape(6 * len(springs), -1)
+        self._response = np.array([self._solve(b) for b in self._coupling.T]).reshape(-1, gram.size).T
+        own = np.einsum("fia,fib->ab", strains, springs @ strains)
+        self._compliance = np.linalg.pinv(
+            own - self._coupling.T @ self._response, rcond=1e-10, hermitian=True
+        )
+
+    def _face_jumps(self, system: System) -> sparse.bsr_array:
+        """(6 n_faces, 6 n_domains) the motion of each face's second side against its first."""
+        tessellation, centres = system.variables.nodes.tessellation, system.variables.rigid.centres
+        sides = tessellation.face_domains
+        face, side = np.nonzero(sides != OUTSIDE)
+        domain = sides[face, side]
+        offsets = centres[sides[face, 0]] - centres[domain] - side[:, None] * tessellation.face_shift[face]
+        blocks = _transport(offsets) * (2 * side - 1)[:, None, None] * self._scale[domain, None, :]
+        rows = np.searchsorted(face, np.arange(len(sides) + 1))
+        return sparse.bsr_array((blocks, domain, rows), shape=(6 * len(sides), self._scale.size))
+
+    def solve(self, forces: Array) -> tuple[Array, Array]:
+        """The motions (n_domains, 6) that balance ``forces`` (n_domains, 6), and the unknown strains' change."""
+        motions = self._solve((self._scale * forces).ravel())
+        strains = -self._compliance @ (motions @ self._coupling)
+        return self._scale * (motions - self._response @ strains).reshape(-1, 6), strains
 
 
-def _factorise(matrix: sparse.sparray) -> Any:
-    options = {"SymmetricMode": True}
-    return splu(
-        sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
-    ).solve
+def _dense(matrix: sparse.bsr_array) -> Callable[[Array], Array]:
+    factor = np.ascontiguousarray(matrix.toarray())
+    factor.flat[:: len(factor) + 1] += _GROUNDING
+    lapack.cholesky(factor)
+
+    def solve(b: Array) -> Array:
+        halfway = solve_triangular(factor.T, b, trans=1, check_finite=False)
+        return np.asarray(solve_triangular(factor.T, halfway, check_finite=False))
+
+    return solve
+
+
+def _multigrid(matrix: sparse.bsr_array, body_motions: Array) -> Callable[[Array], Array]:
+    from pyamg import smoothed_aggregation_solver
+
+    grounded = sparse.bsr_array(matrix + _GROUNDING * sparse.eye_array(matrix.shape[0]).tobsr((6, 6)))
+    grounded.indices, grounded.indptr = grounded.indices.astype(np.int32), grounded.indptr.astype(np.int32)
+    levels = smoothed_aggregation_solver(
+        grounded,
+        np.ascontiguousarray(body_motions),
+        strength=("symmetric", {"theta": 0.1}),
+        smooth=("jacobi", {"weighting": "local"}),
+        presmoother=("block_gauss_seidel", {"sweep": "forward"}),
+        postsmoother=("block_gauss_seidel", {"sweep": "backward"}),
+        improve_candidates=None,
+        max_coarse=_MOST_DENSE,
+        coarse_solver="splu",
+    )
+    return lambda b: np.asarray(levels.solve(b, maxiter=1, tol=0))
+
+
+@simd_kernel
+def _face_springs(start: Array, of_point: Array, levers: Array, springs: Array, faces: Array) -> None:
+    """Σ Zᵀ τ Z over each face's points, Z being the modes of its first domain."""
+    modes, pulled = np.zeros((3, 6)), np.empty((3, 6))
+    for face in range(len(faces)):
+        for point in range(start[face], start[face + 1]):
+            node = of_point[point, 0]
+            for i in range(3):
+                j, k = (i + 1) % 3, (i + 2) % 3
+                modes[i, i] = levers[node, 0]
+                modes[i, 3 + j], modes[i, 3 + k] = levers[node, 1 + k], -levers[node, 1 + j]
+            for i in range(3):
+                for b in range(6):
+                    tau = springs[point, i]
+                    pulled[i, b] = tau[0] * modes[0, b] + tau[1] * modes[1, b] + tau[2] * modes[2, b]
+            for a in range(6):
+                for b in range(6):
+                    for i in range(3):
+                        faces[face, a, b] += modes[i, a] * pulled[i, b]

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from scipy import sparse
-
 from grainbem.arrays import Array
 
 
@@ -39,9 +37,11 @@ class Condition:
         """The same for an elastic change of a body without damage: affine in y, and linear at zero load."""
         self.reflect(y, x)
 
-    def constraints(self, size: int) -> sparse.csr_array | None:
-        """Rows D (n, size) of what it holds on the nodes now, such that x ≈ y − 2 Dᵀ D y."""
-        return None
+    def springs(self, springs: Array, intact: bool) -> None:
+        """Write its points' rows of ``springs`` (n_points, 3, 3): how x falls behind y when side 0 moves.
+
+        Each is the share of a perfect bond that holds the two sides together; twice that on a wall.
+        """
 
     def error(self, y: Array) -> float:
         """The step's error in time over what is allowed, taken to grow as the step's square."""

@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-from scipy import sparse
 
 from grainbem.arrays import Array
 from grainbem.elements.robin import Variables
@@ -11,6 +10,9 @@ from grainbem.solving.condition import Condition, Increment
 from grainbem.solving.interface_law import InterfaceLaw
 from grainbem.solving.periodicity import MacroStrain
 from grainbem.threads import kernel
+
+_WEAKEST = 1e-3
+"""The spring that stands for an open crack. It bounds how far a loose fragment moves in one sweep."""
 
 
 def half_stiffness(variables: Variables) -> Array:
@@ -60,25 +62,15 @@ class Interfaces(Condition):
     def reflect_intact(self, y: Array, x: Array) -> None:
         self._apply(self.bonded_traction(y), y, x)
 
-    def constraints(self, size: int) -> sparse.csr_array:
-        pairs = self.nodes.pairs
-        columns = (3 * pairs[:, None, :] + np.arange(3)[:, None]).ravel()
-        values = np.tile([-(0.5**0.5), 0.5**0.5], 3 * len(pairs))
-        rows = sparse.csr_array((values, columns, 2 * np.arange(3 * len(pairs) + 1)), (3 * len(pairs), size))
-        if self.macro:
-            rows = rows + self.macro.jump_columns(len(pairs), size)
-        shares = np.ones((len(pairs), 2))
-        for law in self.laws:
-            shares[law.pairs] = law.bond()
-        if (shares == 1).all():
-            return rows
-        along, across = np.sqrt(np.maximum(shares, float(__import__("os").environ.get("FLOOR", 0.001)))).T[
-            :, :, None, None
-        ]
-        normals = self.nodes.normals[pairs[:, 0]]
-        blocks = across * np.eye(3) + (along - across) * normals[:, :, None] * normals[:, None, :]
-        order = np.arange(len(pairs) + 1)
-        return sparse.csr_array(sparse.bsr_array((blocks, order[:-1], order))) @ rows
+    def springs(self, springs: Array, intact: bool) -> None:
+        first = self.nodes.pairs[:, 0]
+        springs[self.nodes.point[first]] = np.eye(3)
+        for law in [] if intact else self.laws:
+            bond = np.maximum(law.bond(), _WEAKEST)
+            broken = bond.min(axis=1) < 1
+            nodes, (along, across) = first[law.pairs[broken]], bond[broken].T[:, :, None, None]
+            normal = self.nodes.normals[nodes, :, None] * self.nodes.normals[nodes, None, :]
+            springs[self.nodes.point[nodes]] = along * normal + across * (np.eye(3) - normal)
 
     def commit(self, y: Array) -> None:
         p = self.bonded_traction(y)

@@ -1,7 +1,6 @@
 """The macroscopic strain Γ of a periodic cell."""
 
 import numpy as np
-from scipy import sparse
 
 from grainbem.arrays import Array
 from grainbem.elements.robin import Variables
@@ -29,8 +28,6 @@ class MacroStrain:
         self._modes = np.linalg.solve(2 * np.linalg.cholesky(stiffness), free)
         self._push = jumps * kappa
         self._force = self._modes @ jumps * areas
-        self._row_scale = np.sqrt(kappa * areas)
-        self._free_jumps = self._modes @ jumps
         self._given = patterns.gradient.reshape(-1, 9) @ BASIS.reshape(6, 9).T * patterns.strain_controlled
         volume = nodes.tessellation.size.prod()
         self._targets = volume * patterns.stress.reshape(-1, 9) @ BASIS.reshape(6, 9).T @ self._modes.T
@@ -54,10 +51,6 @@ class MacroStrain:
         x[self.entries] = y[self.entries] + change
         t[self.pairs] += (change @ self._modes @ self._push).reshape(-1, 3)
 
-    def jump_columns(self, n_pairs: int, size: int) -> sparse.csr_array:
-        """(3 n_pairs, size) what the unknowns add to each pair's (y² − y¹) / √2."""
-        values = (self._free_jumps * self._row_scale).T
-        rows = (3 * self.pairs[:, None] + np.arange(3)).ravel()
-        row, column = np.nonzero(values)
-        entries = (values[row, column], (rows[row], self.entries.start + column))
-        return sparse.csr_array(entries, shape=(3 * n_pairs, size))
+    def free_jumps(self, shifts: Array) -> Array:
+        """(n, 3, n_unknowns) the jump Γ a that a unit of each unknown adds, for lattice vectors (n, 3)."""
+        return np.einsum("um,mij,nj->niu", self._modes, BASIS, shifts, optimize=True)

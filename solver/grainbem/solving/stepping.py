@@ -30,7 +30,8 @@ _FINE = 0.3
 """A step that would raise the elastic tractions by this share of the strength resolves cracking well."""
 _IMBALANCE = 0.005
 """The share of the work that a longer step may leave unaccounted for."""
-_DAMPINGS = (0.0, 0.003, 0.03, 0.3)
+_DAMPINGS = (0.0, 0.003, 0.03)
+"""The dashpots tried in turn on a step that does not converge, as a share of the softening slope."""
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ class Stepper:
         length = left / math.ceil(left / course.length - 1e-6)
         end = goal if length == left else course.position + length
         duration = schedule.time(end) - schedule.time(course.position)
-        system.begin(Increment(schedule.level(end), duration, _DAMPINGS[course.damping] / length))
+        system.begin(Increment(schedule.level(end), duration, _DAMPINGS[course.damping]))
         attempt = self.method.solve(self.now.x + length * self.slope, self.tolerance, course.reference)
         self._iterations += attempt.iterations
         if not attempt.converged:
@@ -158,13 +159,17 @@ class Stepper:
             self.course = replace(course, length=length * max(0.1, 0.8 / math.sqrt(error)))
             return
 
-        state, released = system.state(), self._totals(self.now, course.work)["released_energy"]
+        state, before = system.state(), self._totals(self.now, course.work)
         system.commit(attempt.y)
         new = Equilibrium(system, attempt.x, attempt.y)
         work = course.work + new.work_since(self.now)
         totals = self._totals(new, work)
         held = totals["elastic_energy"] + totals["dissipated_energy"]
-        imbalance = abs(totals["released_energy"] - released) / (_IMBALANCE * held + 1e-300)
+        if totals["damping_energy"] - before["damping_energy"] > held / 4:  # the dashpots carry the load
+            system.restore(state)
+            self._retry(length, goal)
+            return
+        imbalance = abs(totals["released_energy"] - before["released_energy"]) / (_IMBALANCE * held + 1e-300)
         if imbalance > 1 and length > 1.01 * course.fine:
             system.restore(state)
             self.course = replace(course, length=max(course.fine, length / 4))
@@ -195,13 +200,12 @@ class Stepper:
         vars(self).pop("method", None)
 
     def _retry(self, length: float, goal: int) -> None:
+        """After a step that did not converge, try a shorter one with stronger dashpots."""
         course = self.course
-        if self.system.interfaces.laws and course.damping + 1 < len(_DAMPINGS):
-            self.course = replace(course, damping=course.damping + 1)
-        elif length > 0.01 * min(1.0, course.fine):
-            self.course = replace(course, length=length / 4)
-        else:
+        if length < (0.02 * min(1.0, course.fine) if not self.system.inside else 1e-4):
             raise SolveError(
-                f"step {goal} found no equilibrium, even when cut back. Under prescribed tractions this is how a "
-                "body breaks: prescribe displacements to follow it further. The steps before it are kept."
+                f"step {goal} found no equilibrium, even when cut back; the steps before it are kept. Under "
+                "prescribed tractions this is how a body breaks: prescribe displacements to follow it further."
             )
+        damping = min(course.damping + 1, len(_DAMPINGS) - 1)
+        self.course = replace(course, length=length / 4, damping=damping)

@@ -1,6 +1,5 @@
 """A problem as a fixed point: x = reflect(sweep(x))."""
 
-import os
 from collections import Counter
 
 import numpy as np
@@ -19,28 +18,25 @@ from grainbem.solving.walls import Walls
 
 
 def robin_stiffness(problem: Problem) -> Array:
-    """k for every node, equal on the two sides of a face."""
+    """k for every node, equal on the two sides of a face.
+
+    Sweeps converge fastest where k A is near the node's own stiffness, so k is the shear modulus over
+    a length that mostly follows the height of the node's triangles.
+    """
     nodes, tessellation = problem.nodes, problem.aggregate.tessellation
     crystals = mandel_stiffness(np.array([material.stiffness for material in problem.materials]))
     shear = (np.trace(crystals, axis1=1, axis2=2) - crystals[:, :3, :3].sum(axis=(1, 2)) / 3) / 10
     sides = tessellation.face_domains
     sides = np.where(sides == OUTSIDE, sides[:, :1], sides)
     face_shear = np.sqrt(shear[problem.domain_phases[sides]].prod(axis=1))
-    c, p = float(os.environ.get("KC", 1.5)), float(os.environ.get("KP", 0.8))
-    h = problem.mesh.element_size
     mesh = problem.mesh
     corners = mesh.points[mesh.triangles]
-    edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
-    mode = os.environ.get("KM", "o")
-    opp = np.roll(edges, 1, axis=1)
-    reach = np.bincount(mesh.triangles.ravel(), edges.max(axis=1).repeat(3) if mode == "l" else opp.ravel())[
-        nodes.point
-    ]
-    width = 2 * np.sqrt(nodes.areas) if mode == "a" else 10 * nodes.areas / reach
-    length = h ** (1 - p) * width**p
+    opposite = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, 2, axis=1), axis=2)
+    height = 6 * nodes.areas / np.bincount(mesh.triangles.ravel(), opposite.ravel())[nodes.point]
+    length = mesh.element_size**0.2 * height**0.8
     # Below κ = 3 times the softening slope, a pair's local problem comes near to losing its uniqueness.
     least = np.array([6 * law.softening for law in problem.laws] + [0.0])[problem.face_law]
-    return np.maximum(c * face_shear[nodes.face] / length, least[nodes.face])
+    return np.maximum(face_shear[nodes.face] / length, least[nodes.face])
 
 
 class System:
@@ -77,6 +73,17 @@ class System:
             condition.reflect(y, x)
         return x
 
+    def reflect_faces(self, y: Array, x: Array) -> None:
+        """Write the entries of ``x`` that a rigid motion of the domains can change."""
+        self.walls.reflect(y, x)
+        self.interfaces.reflect(y, x)
+
+    def springs(self, intact: bool) -> Array:
+        springs = np.zeros((len(self.problem.mesh.points), 3, 3))
+        for condition in self.conditions:
+            condition.springs(springs, intact)
+        return springs
+
     def reflect_intact(self, y: Array) -> Array:
         x = np.empty_like(y)
         for condition in self.conditions:
@@ -84,7 +91,7 @@ class System:
         return x
 
     def sources(self, levels: Array) -> Array:
-        """b (cases, size) of the intact body's x = reflect_intact(sweep(x)) + b, for ``levels`` (cases, n_channels).
+        """b (cases, size) in the intact body's x = reflect_intact(sweep(x)) + b, for each row of ``levels``.
 
         The system is left at zero load, where ``reflect_intact`` is linear.
         """

@@ -16,6 +16,7 @@ class Walls(Condition):
     def __init__(self, variables: Variables, patterns: Patterns) -> None:
         nodes = variables.nodes
         self.nodes = outer = nodes.outer
+        self._points = nodes.point[outer]
         face, normals = nodes.face[outer], nodes.normals[outer]
         self._directions = np.concatenate([np.tile(np.eye(3), (len(outer), 1, 1)), normals[:, None]], axis=1)
         self._fixed = patterns.fixed[face]
@@ -48,7 +49,11 @@ class Walls(Condition):
         entries = 3 * self.nodes[:, None] + np.arange(3)
         return np.asarray((x[entries] + y[entries]) / (2 * self._roots))
 
+    def springs(self, springs: Array, intact: bool) -> None:
+        springs[self._points] = 2 * self._projectors
+
     def constraints(self, size: int) -> sparse.csr_array:
+        """A row (size,) for each fixed direction of each node."""
         node, direction = np.nonzero(self._fixed)
         columns = 3 * self.nodes[node, None] + np.arange(3)
         rows = (self._directions[node, direction].ravel(), columns.ravel(), 3 * np.arange(len(node) + 1))

@@ -1,0 +1,26 @@
+"""Validates a case and estimates its cost, without solving."""
+
+from typing import Any
+
+from grainbem.case.schema import Case
+from grainbem.jobs import costs
+from grainbem.jobs.job import prepare, problem_size
+from grainbem.progress import Progress
+from grainbem.threads import thread_count, using_threads
+
+
+def estimate(case: Case, progress: Progress | None = None) -> dict[str, Any]:
+    """Raises whatever InputError a run would. ``memory`` is in bytes."""
+    with using_threads():
+        job = prepare(case, progress or Progress())
+    size, tessellation = problem_size(job.case, job.problem), job.problem.aggregate.tessellation
+    return {
+        "grains": tessellation.n_grains,
+        "faces": tessellation.n_faces,
+        "unknowns": int(size.nodal.sum()),
+        "cells": int(size.internal.sum()) // 5,
+        "steps": job.schedule.total_steps,
+        "memory": round(costs.memory(job.case, size)),
+        "seconds": round(costs.seconds(job.case, size), 1),
+        "threads": thread_count(),
+    }

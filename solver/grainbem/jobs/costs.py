@@ -1,0 +1,90 @@
+"""What a job will cost in memory and time, and the refusal of one that cannot fit.
+
+The constants are fitted to the runs of ``benchmarks/table.py``.
+"""
+
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from grainbem.arrays import Array
+from grainbem.case.schema import Case
+from grainbem.errors import InputError
+from grainbem.threads import thread_count
+
+_AT_START = 250e6
+"""Bytes that the interpreter and the libraries take."""
+_AN_UNKNOWN = 700
+"""Bytes of mesh, vectors and output for each unknown."""
+
+
+@dataclass(frozen=True, eq=False)
+class Size:
+    """The variables of each domain: nodal (n_domains,) and internal (n_domains,)."""
+
+    nodal: Array
+    internal: Array
+
+    @classmethod
+    def at_least(cls, case: Case, n_domains: int) -> "Size":
+        """Known before any mesh is made."""
+        return cls(np.full(n_domains, 100 + 40 * case.mesh.density**2), np.zeros(n_domains))
+
+    @property
+    def counts(self) -> Array:
+        return np.asarray(self.nodal + self.internal, dtype=float)
+
+
+def memory(case: Case, size: Size) -> float:
+    """Peak bytes of a run."""
+    counts = size.counts
+    matrices = 2 * (counts * (counts + 8)).sum()
+    if case.solver.method == "direct":
+        matrices *= 12 * max(1.0, len(counts) / 10) ** (1 / 3)
+    elif any(phase.cleavage for phase in case.phase):
+        matrices *= 3.5
+    scratch = 40 * counts.max() ** 2 * min(thread_count(), len(counts))
+    return float(_AT_START + matrices + scratch + _AN_UNKNOWN * counts.sum() + 600 * size.internal.sum())
+
+
+def seconds(case: Case, size: Size) -> float:
+    """Wall time of a run, once compiled, on a recent desktop processor."""
+    counts, steps = size.counts, case.load.total_steps if case.load else 0
+    sweeps = 150 if case.load and case.load.type == "homogenize" else 45 + 2 * steps
+    if size.internal.any():
+        sweeps += 18 * (steps + 20)
+    elif case.grain_boundaries or any(phase.cleavage for phase in case.phase):
+        sweeps += 150 + 3 * steps
+    assembly = (1e-3 + 3e-8 * size.nodal**2 + 1.3e-10 * counts**3 + 0.03 * (size.internal > 0)).sum()
+    sweep = (1e-10 * counts**2 + 3e-8 * counts + 2e-7 * size.internal).sum()
+    work = (assembly + sweeps * sweep) / min(
+        thread_count(), len(counts)
+    ) ** 0.8 + 1.5e-7 * steps * counts.sum()
+    if case.solver.method == "direct":
+        work += (1 + (sweeps > 150) * 4 * steps) * 2e-7 * counts.sum() ** 1.5
+    return float(1.2 + work * (3 if any(phase.cleavage for phase in case.phase) else 1))
+
+
+def machine_memory() -> float:
+    """Bytes that this process may use: the machine's, or less under a container's or a shell's limit."""
+    limits = [psutil.virtual_memory().total]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if sys.platform != "win32":
+        import resource
+
+        limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return float(min(limit for limit in limits if limit > 0))
+
+
+def check_memory(case: Case, size: Size, solving: bool = True) -> None:
+    needed = memory(case, size) if solving else _AT_START + _AN_UNKNOWN * size.counts.sum() / 2
+    if needed > machine_memory():
+        raise InputError(
+            f"{len(size.counts):,} grains at density {case.mesh.density:g} need {needed / 1e9:,.1f} GB of memory or "
+            f"more, and {machine_memory() / 1e9:,.1f} GB can be had here. Use fewer grains or a lower mesh.density."
+        )

@@ -1,0 +1,57 @@
+"""Small cases, and ways to solve them, that several tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from grainbem.case.reading import read_case
+from grainbem.jobs.job import prepare
+from grainbem.materials.tensors import COMPONENTS
+from grainbem.progress import Progress
+from grainbem.results.history import history_row
+from grainbem.threads import using_threads
+
+DATA = Path(__file__).parent / "data"
+GRAINBEM = [sys.executable, "-m", "grainbem"]
+SIC_BOUNDARIES = {"strength": 500, "toughness": 19.52}
+
+
+def sic(grains, seed=1, astm=12, boundaries=None, microstructure=None, **load):
+    """The thesis's silicon carbide, pulled apart."""
+    return {
+        "microstructure": {"grains": grains, "seed": seed, "astm": astm, **(microstructure or {})},
+        "phase": [{"material": "SiC"}],
+        "grain_boundaries": SIC_BOUNDARIES | (boundaries or {}),
+        "load": {"displacement": 0.15, "steps": 50, **load},
+    }
+
+
+def solved_steps(case, cache=None):
+    """The job and its steps, solved in memory."""
+    with using_threads():
+        job = prepare(read_case(case), Progress())
+        return job, list(job.steps(Progress(), cache))
+
+
+def history(case):
+    job, steps = solved_steps(case)
+    rows = [history_row(step, job.schedule.time(step.number), job.gauge) for step in steps]
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def tensors(columns, kind="sig"):
+    return np.column_stack([columns[f"{kind}_{name}"] for name in COMPONENTS])
+
+
+def seeds_file(folder, rows, header="x,y,z"):
+    path = folder / "seeds.csv"
+    np.savetxt(path, np.atleast_2d(rows), delimiter=",", header=header, comments="")
+    return str(path)
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [*GRAINBEM, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )

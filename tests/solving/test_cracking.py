@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from cases import DATA, SIC_BOUNDARIES, history, sic, solved_steps
+from grainbem.threads import using_threads
+
+
+def test_the_reference_aggregate():
+    case = {
+        "microstructure": {"seeds": DATA / "cracking/sic30_seeds.csv", "size": 18.8},
+        "phase": [{"material": "SiC"}],
+        "grain_boundaries": SIC_BOUNDARIES,
+        "load": {"displacement": 0.15, "steps": 50},
+    }
+    found = history(case)
+    reference = np.loadtxt(DATA / "cracking/sic30_curve.csv", delimiter=",", skiprows=1)
+    assert found["sig_zz"].max() == pytest.approx(reference[:, 1].max(), rel=0.01)
+    assert found["external_work"][-1] / 18.8**2 == pytest.approx(26.0, rel=0.05)
+    assert abs(found["sig_zz"][-1]) < 0.5
+    np.testing.assert_allclose(
+        found["elastic_energy"] + found["dissipated_energy"], found["external_work"], rtol=0.02
+    )
+    for name in ("damaged_area", "failed_area", "dissipated_energy"):
+        assert np.diff(found[name]).min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("seed", "kind", "periodic"),
+    [
+        (1, "uniaxial-strain", False),
+        (2, "uniaxial-stress", False),
+        (3, "biaxial", False),
+        (4, "triaxial", False),
+        (5, "uniaxial-strain", "cut"),
+        (6, "uniaxial-stress", "whole"),
+    ],
+)
+def test_aggregates_break_completely(seed, kind, periodic):
+    found = history(sic(15, seed, type=kind, displacement=0.25, microstructure={"periodic": periodic}))
+    stress = found["sig_xx" if kind == "biaxial" else "sig_zz"]
+    assert 400 < stress.max() < 650
+    assert abs(stress[-1]) < 1
+    assert abs(found["released_energy"][-1]) < 0.02 * found["external_work"][-1]
+
+
+def test_coarse_grains_snap_back_and_the_energy_is_reported():
+    found = history(sic(20, astm=5, displacement=0.4))
+    assert np.diff(found["sig_zz"]).min() < -0.5 * found["sig_zz"].max()
+    assert found["released_energy"][-1] > 0.2 * found["external_work"][-1]
+    assert abs(found["sig_zz"][-1]) < 1
+
+
+def test_few_written_steps_follow_the_same_curve():
+    few, many = (history(sic(15, steps=steps)) for steps in (3, 60))
+    np.testing.assert_allclose(few["sig_zz"], many["sig_zz"][::20], rtol=0, atol=5)
+    assert few["external_work"][-1] == pytest.approx(many["external_work"][-1], rel=0.02)
+
+
+@pytest.mark.parametrize("friction", [0, 0.4])
+def test_compression_runs_past_its_peak_and_faces_never_overlap(friction):
+    case = sic(15, 2, type="uniaxial-stress", displacement=-0.2, steps=30, boundaries={"friction": friction})
+    job, steps = solved_steps(case)
+    stress = np.array([-step.equilibrium.stress[2] for step in steps])
+    assert stress[stress.argmax() :].min() < 0.8 * stress.max()
+    nodes = job.problem.nodes
+    first, second = nodes.pairs.T
+    for step in steps:
+        u = step.equilibrium.displacement
+        assert ((u[second] - u[first]) * nodes.normals[first]).sum(axis=1).min() > -1e-4
+
+
+def test_threads_do_not_change_the_result():
+    curves = []
+    for count in (1, 3):
+        with using_threads(count):
+            curves.append(history(sic(60, displacement=0.04, steps=12))["sig_zz"])
+    np.testing.assert_array_equal(*curves)
