@@ -27,7 +27,7 @@ THUMBNAIL = 192
 
 
 def drawn_apart(shown: Portrait, share: float) -> Portrait:
-    """Each grain shrunk about its centre, so that its boundaries can be seen."""
+    """Each grain moved outwards by this ``share`` of its distance from the origin."""
     corners, grain = shown.body.corners, shown.body.grain - 1
     centres = sum_by(grain, corners.mean(axis=1), grain.max() + 1) / np.bincount(grain)[:, None]
     return replace(shown, body=replace(shown.body, corners=corners + share * centres[grain, None]))
@@ -36,13 +36,12 @@ def drawn_apart(shown: Portrait, share: float) -> Portrait:
 def draw_demo(result: grainbem.Result, path: Path) -> None:
     strain, stress = (result.history[name] for name in result.summary["curve"])
     peak = int(stress.argmax())
-    elastic = int(np.flatnonzero(result.history["damaged_area"] == 0)[-1])
+    softened = peak + int(np.argmax(stress[peak:] < 0.6 * stress[peak]))
+    broken = portrait(result)
     stages = {
-        "Each grain bears its own stress": portrait(result, "von_mises", elastic, warp=0),
-        "Boundaries give way (grains drawn apart)": drawn_apart(
-            portrait(result, "damage", peak, warp=0), 0.4
-        ),
-        "One crack runs through": portrait(result),
+        "Each grain bears its own stress": drawn_apart(portrait(result, "von_mises", peak // 2, warp=0), 0.3),
+        "Boundaries give way": portrait(result, "damage", softened, broken.warp),
+        "One crack runs through": broken,
     }
     figure = Figure(figsize=(15, 5.2), dpi=120)
     curve = plain_axes(figure.add_axes((0.79, 0.17, 0.2, 0.68)))
@@ -52,13 +51,13 @@ def draw_demo(result: grainbem.Result, path: Path) -> None:
     badge = {"boxstyle": "circle,pad=0.25", "facecolor": LINE, "edgecolor": "white"}
     style = {"color": "white", "weight": "bold", "ha": "center", "va": "center", "bbox": badge}
     for index, (title, shown) in enumerate(stages.items()):
-        left, reach = 0.25 * index, (0.0, 0.0, 0.022)[index]
-        axes = figure.add_axes((left - reach, 0.13 - 1.4 * reach, 0.255 + 2 * reach, 0.76 + 3 * reach))
+        left, reach = 0.25 * index, (0.0, 0.0, 0.016)[index]
+        axes = figure.add_axes((left - reach, 0.13 - 2.4 * reach, 0.255 + 2 * reach, 0.76 + 3 * reach))
         axes.imshow(shown.image(920), interpolation="lanczos", interpolation_stage="rgba")
         axes.set_axis_off()
         figure.text(left + 0.125, 0.925, f"{index + 1}  {title}", ha="center", fontsize=12, color="0.15")
         curve.text(100 * strain[shown.step], stress[shown.step], str(index + 1), **style)
-    for left, shown in zip((0.035, 0.41), stages.values(), strict=False):
+    for left, shown in zip((0.04, 0.41), stages.values(), strict=False):
         colour_bar(figure.add_axes((left, 0.1, 0.18, 0.02)), shown.scales[0], "horizontal", 10)
     figure.text(
         0.89, 0.925, f"{result.summary['grains']} grains of silicon carbide", ha="center", fontsize=12

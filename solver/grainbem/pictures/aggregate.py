@@ -19,7 +19,7 @@ _INTACT = "#e9edf3"
 _DAMAGE = LinearSegmentedColormap.from_list("damage", [_INTACT, "#ffd97a", "#ffa23e", "#ff6435"])
 _CLEAVAGE = LinearSegmentedColormap.from_list("cleavage", [_INTACT, "#9fdcf0", "#2f8ff0"])
 _SLIP = LinearSegmentedColormap.from_list("slip", colormaps["plasma"](np.linspace(0.1, 1, 16)))
-_STRESS = LinearSegmentedColormap.from_list("stress", colormaps["viridis"](np.linspace(0.1, 1, 16)))
+_STRESS = LinearSegmentedColormap.from_list("stress", ["#3f55b0", "#3f95d0", "#58c9c2", "#b5e58c", "#fff06a"])
 _CLEAVAGE_PLANE = 2
 _AZIMUTH, _ELEVATION = -58, 22
 _HOMOGENIZED_ALONG_Z = 3
@@ -50,7 +50,11 @@ class Portrait:
 def usual_field(result: Result, step: int) -> str:
     if not step:
         return "phase" if len(set(result.grains["phase"])) > 1 else "grain"
-    if result.history["damaged_area"][step] > 0:
+    row = {name: column[step] for name, column in result.history.items()}
+    if (
+        row["failed_area"]
+        or row["intergranular_energy"] + row["transgranular_energy"] > 0.01 * row["external_work"]
+    ):
         return "damage"
     return "slip" if np.any(result.grains_at(step).get("slip", 0)) else "von_mises"
 

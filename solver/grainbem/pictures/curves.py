@@ -1,4 +1,4 @@
-"""A run's stress against its strain, and where the work went."""
+"""A run's stress against its strain, where the work went, and how its cracks grew."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ ENERGIES = {
     "plastic_work": ("Slip", "#b05bb5"),
     "friction_energy": ("Friction", "#a9763f"),
     "damping_energy": ("Damping of loose fragments", "#6aa56e"),
-    "released_energy": ("Released by snap-backs", "#d4d7dd"),
+    "released_energy": ("Remainder (snap-backs)", "#d4d7dd"),
 }
 """The columns of history.csv that add up to the external work, with their names and colours."""
 
@@ -35,11 +35,6 @@ def plot_curve(axes: Any, result: Result) -> None:
     strain, stress = result.summary["curve"]
     marker = "o" if result.steps <= 60 else None
     axes.plot(100 * result.history[strain], result.history[stress], color=LINE, marker=marker, markersize=3)
-    label_curve(axes, strain, stress)
-
-
-def label_curve(axes: Any, strain: str, stress: str) -> None:
-    """From the names of two columns, such as ``eps_zz`` and ``sig_zz``."""
     axes.set_xlabel(f"Strain {strain[-2:]} (%)", parse_math=False)
     axes.set_ylabel(f"Stress {stress[-2:]} (MPa)", parse_math=False)
 
@@ -60,7 +55,23 @@ def energy_figure(result: Result) -> Figure:
         labels, colours = zip(*(ENERGIES[name] for name in names), strict=True)
         axes.stackplot(history["step"], *(history[name] for name in names), labels=labels, colors=colours)
     axes.plot(history["step"], work, color="0.1", label="External work")
-    axes.set(xlabel="Step", ylabel="Energy (pJ)", xlim=(0, result.steps))
+    return _by_step(axes, result, "Energy (pJ)")
+
+
+def cracks_figure(result: Result) -> Figure:
+    history, axes = result.history, new_axes()
+    for name, label, colour in (
+        ("damaged_area", "With any damage", "#f2b632"),
+        ("failed_area", "Broken", "#c4351c"),
+        ("transgranular_area", "Cleavage planes, weighted by damage", "#2f8ff0"),
+    ):
+        if history[name].any():
+            axes.plot(history["step"], history[name], color=colour, label=label)
+    return _by_step(axes, result, "Area (µm²)")
+
+
+def _by_step(axes: Any, result: Result, label: str) -> Figure:
+    axes.set(xlabel="Step", ylabel=label, xlim=(0, result.steps))
     axes.xaxis.get_major_locator().set_params(integer=True)
     figure: Figure = axes.figure
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
