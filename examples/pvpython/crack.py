@@ -13,8 +13,9 @@ history = solve(solver).history
 print(f"Peak stress: {history['sig_zz'].max():.1f} MPa")
 print(f"Failed area: {history['failed_area'][-1]:.1f} µm²")
 
-pv.Show(solver, Opacity=0.15).SetScalarColoring(None, 0)
+pv.Show(solver, Opacity=0.08).SetScalarColoring(None, 0)
 pv.Show(pv.GrainBEMCracks(Input=solver, Level=0.99))
-pv.GetActiveView().ApplyIsometricView()
+view = pv.GetActiveView()
+view.ViewSize, view.CameraPosition, view.CameraViewUp = [900, 700], [100, 60, 45], [0, 0, 1]
 pv.ResetCamera()
-pv.SaveScreenshot("cracks.png", ImageResolution=[900, 700])
+pv.SaveScreenshot("cracks.png")

@@ -12,9 +12,10 @@ solver = pv.GrainBEMSolve()
 history = solve(solver, on_step=lambda step: print(f"step {step}")).history
 print(f"Flow stress: {history['sig_zz'][-1]:.1f} MPa")
 
-pv.Show(solver, Opacity=0.15).SetScalarColoring(None, 0)
+pv.Show(solver, Opacity=0.08).SetScalarColoring(None, 0)
 planes = pv.Show(pv.GrainBEMCrystalPlanes(Input=solver, Planes="slip"))
-planes.SetScalarBarVisibility(pv.GetActiveView(), True)
-pv.GetActiveView().ApplyIsometricView()
+view = pv.GetActiveView()
+view.ViewSize, view.CameraPosition, view.CameraViewUp = [900, 700], [100, 60, 45], [0, 0, 1]
+planes.SetScalarBarVisibility(view, True)
 pv.ResetCamera()
-pv.SaveScreenshot("slip.png", ImageResolution=[900, 700])
+pv.SaveScreenshot("slip.png")

@@ -15,6 +15,7 @@ for direction in ([1, 0, 0], [1, 1, 0], [1, 1, 1]):
 
 pv.GrainBEMExplode(Input=copper, Factor=0.4)
 pv.Show(pv.GrainBEMIPFColours(Direction=[1, 0, 0]))
-pv.GetActiveView().ApplyIsometricView()
+view = pv.GetActiveView()
+view.ViewSize, view.CameraPosition, view.CameraViewUp = [900, 700], [100, 60, 45], [0, 0, 1]
 pv.ResetCamera()
-pv.SaveScreenshot("texture.png", ImageResolution=[900, 700])
+pv.SaveScreenshot("texture.png")

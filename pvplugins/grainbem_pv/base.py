@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 import time
 from dataclasses import replace
 from typing import Any, Callable, TypeVar
@@ -17,6 +18,8 @@ from grainbem_pv import session
 from grainbem_pv.datasets import Cargo
 from grainbem_pv.properties import Property, case_table, properties_xml
 from grainbem_pv.selection import selected_ids
+from grainbem_pv.showing import show_late
+from grainbem_pv.tracing import mend_button_traces, trace_ids
 
 PATIENCE = 2.0
 """Seconds for which a window waits for the engine, before the work goes on in the background."""
@@ -106,6 +109,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     def use_selection(self) -> None:
         if not self._choose(session.proxies("sources")):
             raise InputError("Nothing is selected. Press S in the view and click on a grain, then try again.")
+        assert self.choice
+        trace_ids(session.scripted(self.proxy()), self.choice[0], self[self.choice[0]])
 
     def _choose(self, sources: list[Any]) -> bool:
         assert self.choice
@@ -119,14 +124,18 @@ class Algorithm(VTKPythonAlgorithmBase):
         """Called often by ParaView's window. Returns whether there is something new to draw."""
         if not (self._late and self._job and self._job.done):
             return False
-        from grainbem_pv.showing import show_late
-
         self.Modified()
         show_late(self.proxy())
         return True
 
     def GetNeedsUpdate(self) -> bool:
-        """ParaView's timer for live sources calls this, so no Qt is needed here."""
+        """ParaView's timer for live sources calls this, so no Qt is needed here.
+
+        The timer also fires in the middle of updates and scripts, when the pipeline must be left alone.
+        """
+        if sys._getframe().f_back or session.proxy_manager().GetSession().GetPendingProgress():
+            return False
+        mend_button_traces()
         return self.tick()
 
     def RequestDataObject(self, request: Any, inputs: Any, outputs: Any) -> int:

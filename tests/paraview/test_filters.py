@@ -1,5 +1,6 @@
 """Each filter against the case's schema, closed forms and bad input."""
 
+from itertools import product
 from typing import get_args
 
 import numpy as np
@@ -15,6 +16,7 @@ from grainbem.case.plasticity import Plasticity
 from grainbem.case.schema import Mesh
 from grainbem.case.texture import Texture
 from grainbem.materials.library_entries import entries
+from grainbem.materials.orientation import matrix_from_bunge
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +64,23 @@ def test_conditions_on_walls_and_a_picked_face_pull_a_bar(facts):
 def test_a_slice_of_the_volume_is_filled_with_stress(facts):
     assert facts["slice"]["Area"] == pytest.approx(100, rel=1e-5)
     assert_allclose(np.array(facts["slice"]["stress"]) / 100, [0, 0, 50, 0, 0, 0], atol=0.5)
+
+
+def test_a_single_crystal_slips_on_the_plane_of_the_highest_schmid_factor(facts):
+    g = matrix_from_bunge([0, 35, 20])
+    normals = np.array([[1, 1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, -1]])
+    directions = [s for s in product((-1, 0, 1), repeat=3) if np.dot(s, s) == 2]
+    systems = [(n, s) for n in normals for s in directions if n @ s == 0]
+    normal, _ = max(systems, key=lambda system: np.prod(system @ g[:, 2]))
+    assert len(facts["slip_plane"]) > 3 and facts["slip_planes_at_rest"] == 0
+    assert_allclose((np.array(facts["slip_plane"]) - 5) @ (normal @ g), 0, atol=1e-4)
+    assert facts["volume_ipf"][0] == facts["volume_ipf"][1]
+
+
+def test_a_cleaved_crystal_shows_its_crack_and_stays_chosen(facts):
+    assert facts["cleaved_area"] == pytest.approx(100, rel=1e-5)
+    assert facts["pieces"] == [[1], [1, 2]]
+    assert facts["exploded_heights"] == pytest.approx([15, 15], rel=1e-4)
 
 
 def test_a_chain_of_filters_writes_its_case(facts):
@@ -120,6 +139,5 @@ def test_nothing_is_lost_and_the_pipeline_recovers(facts):
     assert facts["steps_after_recovery"] == [3, [0, 1, 2]]
 
 
-def test_a_trace_replays_and_a_saved_case_reopens(facts):
-    assert facts["replayed_case"] == facts["reopened_case"] == facts["traced_case"]
-    assert facts["replayed_times"] == [0, 1, 2]
+def test_a_saved_case_reopens(facts):
+    assert facts["reopened_case"] == facts["saved_case"]

@@ -43,3 +43,11 @@ def test_the_window_outlives_a_killed_engine(facts):
 def test_closing_the_window_leaves_nothing_behind(facts):
     assert all(facts["engines"]) and not any(map(psutil.pid_exists, facts["engines"]))
     assert not list(facts["folder"].glob("grainbem-*"))
+
+
+def test_its_trace_plays_back_in_pvpython(facts, pvpython):
+    replayed = pvpython("replay.py", facts["folder"])
+    assert replayed["case"] == facts["traced_case"]
+    assert replayed["case"]["microstructure"]["grains"] == 5
+    assert replayed["case"]["grain"][0]["ids"] == facts["picked_behind"] != facts["picked"]
+    assert replayed["times"] == [0, 1, 2]

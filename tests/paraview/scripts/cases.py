@@ -1,7 +1,6 @@
-"""What each filter writes into the case, what it refuses, and what a trace of it replays."""
+"""What each filter writes into the case, and what it refuses."""
 
 import os
-import runpy
 import signal
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from probes import case_of, cells, integral, output, pick, points, raised, recor
 from grainbem_pv import session, solve, update
 from grainbem_pv.filters.catalogue import FILTERS
 from paraview import simple as pv
-from paraview import smtrace
 
 facts = {"keys": {}, "choices": {}, "tips": {}}
 for algorithm in FILTERS:
@@ -48,6 +46,35 @@ pulled.ZValue = 60
 output(solver)
 solver.UpdatePropertyInformation()
 facts["outdated"] = solver.Status
+
+# A single crystal that slips, and one that cleaves.
+pv.GrainBEMMaterial(Input=crystal, Material="Cu")
+pv.GrainBEMOrientation(Grains=[1], Angles=[0, 35, 20])
+pv.GrainBEMPlasticity(Law="voce", Tau0=50, TauS=150, H0=200)
+pv.GrainBEMLoad(Type="uniaxial-stress", Control="stress", Amount=105, Steps=1, Duration=1)
+solver = pv.GrainBEMSolve()
+solve(solver)
+planes = pv.GrainBEMCrystalPlanes(Input=solver)
+facts["slip_planes_at_rest"] = output(planes, time=0).GetNumberOfCells()
+facts["slip_plane"] = points(output(planes, time=1))
+facts["volume_ipf"] = [
+    np.unique(cells(output(pv.GrainBEMIPFColours(Input=pv.OutputPort(solver, port)), time=1), "ipf"), axis=0)
+    for port in (0, 3)
+]
+
+pv.GrainBEMMaterial(Input=crystal, Material="SiC")
+pv.GrainBEMCleavage(Planes="0 0 0 1", Strength=300, Toughness=5)
+pv.GrainBEMLoad(Control="displacement", Amount=0.05, Steps=2)
+solver = pv.GrainBEMSolve(Interior=1)
+solve(solver)
+cracks = pv.GrainBEMCracks(Input=solver, Kind="transgranular", Level=1)
+facts["cleaved_area"] = integral(cracks, "Area", 2)
+planes = pv.GrainBEMCrystalPlanes(Input=solver, Planes="cleavage", Grains=[1])
+facts["pieces"] = [cells(output(planes, time=step), "grain") for step in (0, 2)]
+facts["exploded_heights"] = [
+    np.ptp(points(output(pv.GrainBEMExplode(Input=pv.OutputPort(solver, port), Factor=1), time=2))[:, 2])
+    for port in (0, 3)
+]
 
 # Phases, chosen grains, boundaries and crystal planes.
 grains = pv.GrainBEMTessellation(Grains=6, Seed=2, Box=[10, 12, 14], Relaxation=2, Density=0.8)
@@ -104,19 +131,6 @@ facts["kept_after_kill"] = solver.TimestepValues[-1]
 load.Steps = 2
 facts["steps_after_recovery"] = len(solve(solver).steps), list(solver.TimestepValues)
 
-# A trace, with the call that ParaView's window records for a press of Run.
-pv.ResetSession()
-smtrace.start_trace()
-pv.GrainBEMTessellation(Grains=4, Seed=7)
-pv.GrainBEMMaterial(Material="Ni")
-pv.GrainBEMOrientation(Grains=[2, 3], Angles=[1, 2, 3])
-traced = pv.GrainBEMLoad(Amount=[0.001, 0.0], Steps=1)
-pv.GrainBEMSolve(CaseFile="traced.toml").SaveCase()
-facts["traced_case"] = case_of(traced)
-Path("trace.py").write_text(smtrace.stop_trace() + "\nGetActiveSource().Run()\n")
-pv.ResetSession()
-runpy.run_path("trace.py")
-facts["replayed_case"] = case_of(pv.FindSource("GrainBEMLoad1"))
-facts["replayed_times"] = list(pv.FindSource("GrainBEMSolve1").TimestepValues)
-facts["reopened_case"] = case_of(pv.OpenDataFile("traced.toml"))
+pv.GrainBEMSolve(Input=load, CaseFile="saved.toml").SaveCase()
+facts["saved_case"], facts["reopened_case"] = case_of(load), case_of(pv.OpenDataFile("saved.toml"))
 record(facts)

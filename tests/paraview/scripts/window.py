@@ -4,14 +4,17 @@ import os
 import signal
 import time
 import traceback
+from pathlib import Path
 
 import probes
 from PyQt5.QtCore import QTimer
-from PyQt5.QtWidgets import QApplication, QLineEdit, QMainWindow, QPushButton
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication, QLineEdit, QMainWindow, QPushButton, QWidget
 
 from grainbem_pv import session
 from grainbem_pv.datasets import Cargo
 from paraview import simple as pv
+from paraview import smtrace
 
 window = next(widget for widget in QApplication.topLevelWidgets() if isinstance(widget, QMainWindow))
 window.setGeometry(0, 0, 1366, 900)
@@ -33,6 +36,12 @@ def add(menu, label):
     return pv.GetActiveSource()
 
 
+def type_into(name, text):
+    field = window.findChild(QWidget, name).findChild(QLineEdit)
+    field.selectAll()
+    QTest.keyClicks(field, text + "\t")
+
+
 def shown_status():
     return window.findChild(QLineEdit, "Status").text()
 
@@ -40,9 +49,10 @@ def shown_status():
 def user(facts):
     """Yields what to wait for."""
     view = pv.GetActiveViewOrCreate("RenderView")
+    smtrace.start_trace()
     grains = add("Sources", "Tessellation")
-    grains.Grains = 5
     yield lambda: True
+    type_into("Grains", "5")
     press("Apply")
     yield lambda: grains.GetDataInformation().GetNumberOfCells()
     facts["preview_colours"] = pv.GetDisplayProperties(grains).ColorArrayName[1]
@@ -51,11 +61,28 @@ def user(facts):
             facts["picked"] = probes.cells(probes.pick(pv.GetActiveSource(), view), "grain")
         solver = add("Filters", label)
         yield lambda: True
+        if label == "Load":
+            type_into("Steps", "2")
         press("Apply")
         yield lambda solver=solver: not Cargo.of(probes.output(solver)).pending
-    facts["chosen"] = list(pv.FindSource("GrainBEMOrientation1").Grains)
-    pv.FindSource("GrainBEMLoad1").Steps = 20_000
+    turned = pv.FindSource("GrainBEMOrientation1")
+    facts["chosen"] = list(turned.Grains)
+    pv.ClearSelection(turned.Input)
+    view.GetActiveCamera().Azimuth(180)
+    facts["picked_behind"] = probes.cells(probes.pick(grains, view), "grain")
+    pv.Hide(grains)
+    pv.Show(solver)
+    pv.SetActiveSource(turned)
+    yield lambda: True
+    press("Use Selection")
+    pv.SetActiveSource(solver)
+    yield lambda: True
+    press("Run")
+    yield lambda: shown_status() == "Finished"
+    Path("trace.py").write_text(smtrace.stop_trace())
+    facts["traced_case"] = probes.case_of(pv.FindSource("GrainBEMLoad1"))
 
+    pv.FindSource("GrainBEMLoad1").Steps = 20_000
     press("Run")
     yield lambda: view.ViewTime >= 3
     facts["while_running"] = shown_status(), pv.GetDisplayProperties(solver).ColorArrayName[1]
@@ -82,8 +109,8 @@ def advance(steps, ready, deadline):
     try:
         interrupting = len(traceback.extract_stack()) > 2  # ParaView runs timers while a filter updates
         if not interrupting and ready():
-            ready, deadline = next(steps), time.monotonic() + 300
-        assert time.monotonic() < deadline, "waited too long"
+            ready, deadline = next(steps), time.monotonic() + 120
+        assert time.monotonic() < deadline, f"stuck at line {steps.gi_frame.f_lineno}: {shown_status()}"
         QTimer.singleShot(50, lambda: advance(steps, ready, deadline))
     except StopIteration:
         QApplication.quit()
