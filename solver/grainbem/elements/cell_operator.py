@@ -73,7 +73,7 @@ def cell_energy(domain: Condensed, cells: Partition) -> tuple[Array, Array]:
 
 
 def _tensors(root: Array) -> tuple[Array, Array]:
-    """The stresses (6, 3, 3) of unit ê in a cell of unit volume, and the tensors (LANES, 3, 3) of U's lanes."""
+    """The stresses (6, 3, 3) of unit ê in a unit volume, and the tensors (LANES, 3, 3) of U's lanes."""
     return np.tensordot(root, BASIS, 1), full(np.eye(LANES, 6))
 
 
@@ -115,8 +115,11 @@ def _felt_modes(domain: Condensed, coupling: Array, uniform: Array) -> tuple[Arr
 
 def _free_modes(influence: Array, taken: Array) -> Array:
     """The strains (6m, q), orthogonal to those ``taken``, that a clamped domain takes up without stress."""
-    taken = taken.astype(np.float32)
-    pushed = influence @ taken
-    pushed -= taken @ (taken.T @ pushed) / 2
-    lost = pushed @ taken.T
-    return lapack.eigenpairs_below(lost + lost.T - influence, -_HALF)[1].T.astype(float)
+    single = taken.astype(np.float32)
+    pushed = influence @ single
+    pushed -= single @ (single.T @ pushed) / 2
+    lost = pushed @ single.T
+    free = lapack.eigenpairs_below(lost + lost.T - influence, -_HALF)[1].T.astype(float)
+    # Plastic strain can be 10,000 times the elastic, so these modes must store no energy at all.
+    free -= taken @ (taken.T @ free)
+    return free @ (1.5 * np.eye(free.shape[1]) - free.T @ free / 2)

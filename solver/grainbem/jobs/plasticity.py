@@ -12,9 +12,6 @@ from grainbem.progress import Progress
 from grainbem.solving.cells import Cells
 from grainbem.solving.problem import Problem
 
-import os
-
-_CELLS_A_NODE = float(os.environ.get("PC", 1.0))
 _MOST_CELLS = 600
 
 
@@ -24,7 +21,7 @@ def plastic_cells(
     progress: Progress | None = None,
     kept: dict[bytes, Any] | None = None,
 ) -> Callable[[Problem], Cells]:
-    """A problem's ``make_cells``. The cells of domains that do not change are ``kept`` for the next problem."""
+    """A problem's ``make_cells``. The cells of unchanged domains are ``kept`` for the next problem."""
     store = {} if kept is None else kept
 
     def make_cells(problem: Problem) -> Cells:
@@ -44,7 +41,7 @@ def cell_counts(case: Case, slips: list[Slip | None], problem: Problem) -> Array
     if case.load and case.load.type == "homogenize":
         return np.zeros(tessellation.n_domains, np.int64)
     if per_grain is None:
-        counts = np.minimum(_CELLS_A_NODE * np.diff(problem.nodes.start), _MOST_CELLS)
+        counts = np.minimum(np.diff(problem.nodes.start), _MOST_CELLS)
     else:
         counts = (
             per_grain * tessellation.domain_volumes / tessellation.grain_volumes[tessellation.domain_grain]

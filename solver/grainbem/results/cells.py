@@ -12,7 +12,6 @@ from grainbem.solving.flow import slip_state
 from grainbem.solving.flow_cells import PlasticCells
 from grainbem.solving.stepping import Step
 
-
 _MESHES: WeakKeyDictionary[PlasticCells, "_Mesh"] = WeakKeyDictionary()
 
 

@@ -1,19 +1,20 @@
 """The flow rule as a condition on the cells' Robin data."""
 
-import os
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from grainbem.arrays import Array
+from grainbem.errors import SolveError
 from grainbem.materials.laws.law import Slip
 from grainbem.solving.condition import Condition, Increment
 from grainbem.solving.flow_history import SlipState, SlipStep, virgin_state
 
-# Local errors allowed in a step, as shares of the root mean square over the cells.
-_STRESS_ERROR = float(os.environ.get("PT1", 1e-2))
-_MEAN_STRESS_ERROR = float(os.environ.get("PT2", 1e-3))
-_STRAIN_ERROR = float(os.environ.get("PT3", 1e-2))
+# Local errors allowed in a step, as shares of the root mean square over the cells. Those of the stress
+# fade as the cells flow on, and those of the strengths stay.
+_STRESS_ERROR, _STRAIN_ERROR = 1e-2, 1e-2
+_MEAN_STRESS_ERROR, _MEAN_STRENGTH_ERROR = 4e-4, 2e-5
+_MOST_STRAIN = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Flow(Condition):
 
     def begin(self, increment: Increment) -> None:
         self._duration, self._ends = increment.duration, None
+        if increment.duration > 0:
+            self._check_strain()
         self._steps = [
             SlipStep(phase.slip, state, increment.duration, self._last_duration)
             for phase, state in zip(self._phases, self._states, strict=True)
@@ -65,25 +68,32 @@ class Flow(Condition):
     def reflect_intact(self, y: Array, x: Array) -> None:
         x[self._entries] = -y[self._entries]
 
+    def utilisation(self, y: Array) -> float:
+        """The largest resolved stress over its strength, for the y of an elastic change."""
+        return max(
+            float((np.abs(robin @ phase.slip.systems.schmid.T) / state.strength).max())
+            for phase, state, robin in zip(self._phases, self._states, self._robins(y), strict=True)
+        )
+
     def error(self, y: Array) -> float:
         """Cells' errors largely cancel in the body's stress, so their sum is held tighter than each."""
         if not self._steps:
             return 0.0
-        sums = np.zeros(5)
+        sums = np.zeros(6)
         for phase, step, end in zip(self._phases, self._steps, self._end_states(y), strict=True):
-            stress_error, strain_error = step.errors(end, phase.shear)
+            of_stress, of_strength, of_strain = step.errors(end, phase.shear)
             stress = np.linalg.norm(end.stress, axis=1)
             strain = np.linalg.norm(end.strain, axis=1) + stress / phase.shear
-            terms = [(stress_error**2).sum(axis=1), (stress_error * end.stress).sum(axis=1), stress**2]
-            sums += np.array([*terms, strain_error**2, strain**2]) @ phase.volumes
-        scale = max(sums[2], self._peak / 4, 1e-300)
+            squared, along = (of_stress**2).sum(axis=1) + of_strength**2, (of_stress * end.stress).sum(axis=1)
+            terms = [stress**2, squared, along, of_strength * stress, strain**2, of_strain**2]
+            sums += np.array(terms) @ phase.volumes
+        scale = max(sums[0], self._peak / 4, 1e-300)
         shares = (
-            np.sqrt(sums[0] / scale) / _STRESS_ERROR,
-            abs(sums[1]) / scale / _MEAN_STRESS_ERROR,
-            np.sqrt(sums[3] / max(sums[4], 1e-300)) / _STRAIN_ERROR,
+            np.sqrt(sums[1] / scale) / _STRESS_ERROR,
+            abs(sums[2]) / scale / _MEAN_STRESS_ERROR,
+            abs(sums[3]) / scale / _MEAN_STRENGTH_ERROR,
+            np.sqrt(sums[5] / max(sums[4], 1e-300)) / _STRAIN_ERROR,
         )
-        if os.environ.get("PTRACE"):
-            print(f"dt {self._duration:.4g}", np.round(shares, 2))
         return float(np.nan_to_num(np.max(shares), nan=1e3)) ** (2 / 3)  # the errors grow as the step's cube
 
     def commit(self, y: Array) -> None:
@@ -108,6 +118,18 @@ class Flow(Condition):
     def restore(self, state: dict[str, Array]) -> None:
         self._last_duration, self._work, self._peak = state["flow"].tolist()
         self._states = [slip_state(state, phase.index) for phase in self._phases]
+
+    def _check_strain(self) -> None:
+        """Under too high a stress a body would flow on without end."""
+        for phase, state in zip(self._phases, self._states, strict=True):
+            if (
+                np.average(np.linalg.norm(state.strain, axis=1), weights=phase.volumes)
+                > _MOST_STRAIN * 1.5**0.5
+            ):
+                raise SolveError(
+                    f"the plastic strain of phase {phase.index + 1} has passed {_MOST_STRAIN:.0%}, far from "
+                    "small. Lower the load, or shorten its holds. The steps before are kept."
+                )
 
     def _robins(self, y: Array) -> list[Array]:
         """s + r e for the cells of each phase."""

@@ -1,6 +1,5 @@
 """The cells of plastic strain in all domains that slip."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,8 +23,8 @@ from grainbem.solving.flow import Flow, SlippingPhase
 from grainbem.solving.problem import Problem
 from grainbem.threads import thread_map
 
-_ROBIN = float(os.environ.get("PR", 0.5))
-"""r over 2G."""
+_ROBIN = 0.5
+"""r over 2G. The fewest sweeps are needed between 0.3 and 1."""
 
 
 @dataclass(eq=False)

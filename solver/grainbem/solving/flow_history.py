@@ -81,12 +81,12 @@ class SlipStep:
             earlier_rate=before.rates @ self._schmid,
         )
 
-    def errors(self, end: SlipState, elasticity: float) -> tuple[Array, Array]:
-        """Each cell's local error in stress (n_cells, 5), and the size of that in plastic strain (n_cells,).
+    def errors(self, end: SlipState, elasticity: float) -> tuple[Array, Array, Array]:
+        """Each cell's local errors in stress (n_cells, 5), in flow stress and in plastic strain (n_cells,).
 
         The strain's error follows from the differences of its last three rates. The stress's is what
-        that error would cause in a cell that flows inside a spring of this ``elasticity`` (MPa), plus
-        the error of the strengths that were forecast for the slipping systems.
+        that error would cause in a cell that flows inside a spring of this ``elasticity`` (MPa). The
+        flow stress's comes from the strengths that were forecast for the slipping systems.
         """
         h, k, before, rule = self._duration, self._last_duration, self._state, self._rule
         rate = end.rates @ self._schmid
@@ -106,9 +106,7 @@ class SlipStep:
         misjudged = (slipped * (used - end.strength)).sum(axis=1)
         flow = np.linalg.norm(rate, axis=1) * self._implicit_time
         strength_error = misjudged / np.maximum(flow + np.sqrt(np.abs(misjudged) / elasticity), 1e-300)
-        along = end.stress / np.maximum(np.linalg.norm(end.stress, axis=1, keepdims=True), 1e-300)
-        stress_error = end.stress - probe.stress + strength_error[:, None] * along
-        return stress_error, np.linalg.norm(strain_error, axis=1)
+        return end.stress - probe.stress, strength_error, np.linalg.norm(strain_error, axis=1)
 
     def _forecast(self) -> FlowRule:
         law, state = self._law, self._state
