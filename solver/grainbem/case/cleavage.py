@@ -18,12 +18,15 @@ class Cleavage(Section):
     energy_ratio: Number | None = Field(
         None,
         gt=0,
-        description="The planes' toughness over the grain boundaries'. Strength goes as its square root.",
+        description="The planes' toughness over the grain boundaries', 1 by default. Strength goes as its root.",
     )
     strength: Stress | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
     toughness: Toughness | None = Field(None, gt=0, description="With `strength`.")
     smallest_piece: Number = Field(
-        0.1, gt=0, le=0.5, description="No cut leaves a piece under this share of the first grain's volume."
+        0.25,
+        ge=0.01,
+        le=0.5,
+        description="No cut leaves a piece under this share of the original grain's volume. Less is slower.",
     )
 
     @model_validator(mode="after")

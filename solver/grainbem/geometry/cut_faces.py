@@ -1,7 +1,8 @@
 """Faces split by a plane, in a patch of a tessellation that may be edited."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
+from functools import cached_property
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -32,6 +33,10 @@ class Face:
     image: Image
     kind: int
     origin: int
+
+    @cached_property
+    def vertices(self) -> set[int]:
+        return {corner[0] for corner in self.loop}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +82,21 @@ class Patch:
         faces = np.unique(t.corner_face[near[t.corner_vertex]])
         counts = np.diff(t.corner_start)[faces]
         chosen, start = ranges(t.corner_start[faces], counts), starts(counts).tolist()
-        corners = list(map(tuple, np.column_stack([t.corner_vertex[chosen], t.corner_image[chosen]]).tolist()))
-        rows = zip(*(column[faces].tolist() for column in (t.face_domains, t.face_image, t.face_kind)), strict=True)
+        corners = list(
+            map(tuple, np.column_stack([t.corner_vertex[chosen], t.corner_image[chosen]]).tolist())
+        )
+        rows = zip(
+            *(column[faces].tolist() for column in (t.face_domains, t.face_image, t.face_kind)), strict=True
+        )
         self.faces = {
-            face: Face(tuple(corners[start[i] : start[i + 1]]), t.face_apex[face], tuple(pair), tuple(image), kind, face)
+            face: Face(
+                tuple(corners[start[i] : start[i + 1]]),
+                t.face_apex[face],
+                tuple(pair),
+                tuple(image),
+                kind,
+                face,
+            )
             for i, (face, (pair, image, kind)) in enumerate(zip(faces.tolist(), rows, strict=True))
         }
 
@@ -95,7 +111,9 @@ class Patch:
 
     def sides(self, domain: int) -> list[tuple[int, int]]:
         """The domain's faces, each with the side that it is on. A face to its own image comes twice."""
-        return [(i, side) for i, face in self.faces.items() for side in (0, 1) if face.domains[side] == domain]
+        return [
+            (i, side) for i, face in self.faces.items() for side in (0, 1) if face.domains[side] == domain
+        ]
 
     def outline(self, index: int, side: int) -> Loop:
         """A face's loop where the domain on that ``side`` lies, anticlockwise seen from outside it."""
@@ -145,7 +163,7 @@ class Patch:
         point = ends[0] + low / (low - high) * (ends[1] - ends[0]) - self.size * tail[1:]
         self.vertices = np.vstack([self.vertices, point])
         for index, face in self.faces.items():
-            if not any(corner[0] == tail[0] for corner in face.loop):
+            if not (tail[0] in face.vertices and head[0] in face.vertices):
                 continue
             loop: list[Corner] = []
             for here, there in edges(face.loop):
@@ -168,7 +186,9 @@ class Patch:
 
         lengths = [len(face.loop) for face in faces]
         counts = column(np.diff(t.corner_start), lengths)
-        chosen = ranges(column(t.corner_start[:-1], (len(t.corner_vertex) + starts(lengths)[:-1]).tolist()), counts)
+        chosen = ranges(
+            column(t.corner_start[:-1], (len(t.corner_vertex) + starts(lengths)[:-1]).tolist()), counts
+        )
         corners = np.array([corner for face in faces for corner in face.loop])
         return replace(
             t,
@@ -194,24 +214,26 @@ def _parts(loop: list[int], signs: list[int], points: Array) -> list[list[int]]:
     for a, b in chords:
         halves = loop[a : b + 1], loop[b:] + loop[: a + 1]
         kinds = [{signs[i] for i in half} - {0} for half in halves]
-        if min(map(len, kinds)) == 1 and _lies_inside(points[halves[0]], points[halves[1]]):
+        if min(map(len, kinds)) == 1 and _lies_inside(points[halves[0]], points[halves[1]], len(chords) > 1):
             return [part for half in halves for part in _parts(half, signs, points)]
     raise Degenerate
 
 
-def _lies_inside(first: Array, second: Array) -> bool:
+def _lies_inside(first: Array, second: Array, may_cross: bool) -> bool:
     """Whether the chord that closes two chains of points runs inside the polygon that they make."""
     areas = area_vector(first), area_vector(second)
     normal = areas[0] + areas[1]
     if min(area @ normal for area in areas) <= 1e-13 * (normal @ normal):
         return False
+    if not may_cross:
+        return True
     chord = first[-1] - first[0]
     frame = np.array([chord, np.cross(normal, chord) / np.linalg.norm(normal)]) / (chord @ chord)
     for chain in (first, second):
         inner = ((chain[1:-1] - first[0]) @ frame.T).tolist()
         if any(0 < along < 1 and abs(across) < 1e-9 for along, across in inner):
             return False
-        for (x0, y0), (x1, y1) in zip(inner, inner[1:], strict=False):
+        for (x0, y0), (x1, y1) in pairwise(inner):
             if y0 * y1 < 0 and 0 < (x0 * y1 - x1 * y0) / (y1 - y0) < 1:
                 return False
     return True

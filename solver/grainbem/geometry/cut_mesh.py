@@ -13,7 +13,10 @@ def interpolation(old: FaceMesh, new: FaceMesh, cut: Cut) -> sparse.csr_array:
     """(new points, old points) linear interpolation on each old face. Rows of new faces are empty."""
     face = owners(new.point_start)
     origin = cut.face_origin[face]
-    kept, moved = np.flatnonzero(~cut.face_changed[face]), np.flatnonzero(cut.face_changed[face] & (origin != NEW))
+    kept, moved = (
+        np.flatnonzero(~cut.face_changed[face]),
+        np.flatnonzero(cut.face_changed[face] & (origin != NEW)),
+    )
     same = kept - new.point_start[face[kept]] + old.point_start[origin[kept]]
 
     # Where elements are discontinuous, a point takes its value from the side that its own triangle is on.
@@ -28,7 +31,9 @@ def interpolation(old: FaceMesh, new: FaceMesh, cut: Cut) -> sparse.csr_array:
     weights /= weights.sum(axis=1, keepdims=True)
 
     rows, columns = np.append(kept, moved.repeat(3)), np.append(same, holders)
-    return sparse.csr_array((np.append(np.ones(len(kept)), weights), (rows, columns)), (len(face), len(old.points)))
+    return sparse.csr_array(
+        (np.append(np.ones(len(kept)), weights), (rows, columns)), (len(face), len(old.points))
+    )
 
 
 def _barycentric(points: Array, corners: Array) -> Array:

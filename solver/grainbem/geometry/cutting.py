@@ -11,10 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from grainbem.arrays import Array, freeze
-from grainbem.geometry.cut_faces import NEW, Corner, Degenerate, Edge, Face, Loop, Patch, Plane, area_vector, edges
+from grainbem.geometry.cut_faces import (
+    NEW,
+    Corner,
+    Degenerate,
+    Edge,
+    Face,
+    Loop,
+    Patch,
+    Plane,
+    area_vector,
+    edges,
+)
 from grainbem.geometry.tessellation import FaceKind, Tessellation
 
-SNAP = 0.03
+SNAP = 0.05
 """A plane may move by this share of the grain's thickness, to meet a vertex or to keep clear of it."""
 _TOLERANCE = 1e-7
 """A vertex lies in the plane within this share of the grain's thickness."""
@@ -60,7 +71,9 @@ def placements(tessellation: Tessellation, grain: int) -> dict[int, Array]:
     if len(domains) > 1:
         seams = np.flatnonzero((t.face_kind == FaceKind.SEAM) & np.isin(t.face_domains[:, 0], domains))
         for _ in domains:
-            for (first, second), shift in zip(t.face_domains[seams].tolist(), t.face_image[seams] * t.size, strict=True):
+            for (first, second), shift in zip(
+                t.face_domains[seams].tolist(), t.face_image[seams] * t.size, strict=True
+            ):
                 if first in shifts:
                     shifts.setdefault(second, shifts[first] + shift)
                 elif second in shifts:
@@ -69,7 +82,12 @@ def placements(tessellation: Tessellation, grain: int) -> dict[int, Array]:
 
 
 def cut_grain(
-    tessellation: Tessellation, grain: int, normal: Array, offset: float, least: float = 0.0, snap: float = SNAP
+    tessellation: Tessellation,
+    grain: int,
+    normal: Array,
+    offset: float,
+    least: float = 0.0,
+    snap: float = SNAP,
 ) -> Cut | None:
     """Cut along normal · x = offset, with the grain's domains at their ``placements``.
 
@@ -90,7 +108,9 @@ def cut_grain(
     for height in _offsets(np.unique(heights), offset, snap * thickness, tolerance):
         plane = Plane(normal, height, tolerance)
         try:
-            return _cut(patch, grain, {domain: plane.moved(-shift) for domain, shift in shifts.items()}, least)
+            return _cut(
+                patch, grain, {domain: plane.moved(-shift) for domain, shift in shifts.items()}, least
+            )
         except Degenerate:
             patch = Patch(tessellation, list(shifts))
     return None
@@ -98,13 +118,16 @@ def cut_grain(
 
 def _offsets(heights: Array, wanted: float, reach: float, tolerance: float) -> list[float]:
     """Places for the plane, best first: through vertices or between them, and far from all others."""
-    places = np.concatenate([[wanted], heights, (heights[1:] + heights[:-1]) / 2, [wanted - reach, wanted + reach]])
+    places = np.concatenate(
+        [[wanted], heights, (heights[1:] + heights[:-1]) / 2, [wanted - reach, wanted + reach]]
+    )
     places = places[np.abs(places - wanted) <= reach + tolerance]
     gaps = np.abs(places[:, None] - heights)
     clearance = np.where(gaps > tolerance / 2, gaps, np.inf).min(axis=1)
     # A plane through a vertex makes fewer edges, so it is worth half the clearance.
     merit = np.minimum(np.where(gaps.min(axis=1) <= tolerance / 2, 2, 1) * clearance, reach)
-    return list(dict.fromkeys(places[np.argsort(-merit, kind="stable")].tolist()))[:6]
+    places = places[np.argsort(-merit, kind="stable")[:6]]
+    return list(dict.fromkeys(places.tolist()))
 
 
 def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cut:
@@ -119,7 +142,10 @@ def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cu
 
     t, domains, grains = patch.base, pieces.domains(), pieces.grains()
     domain_origin, domain_grain = list(range(t.n_domains)), t.domain_grain.tolist()
-    grain_index = {label: t.n_grains + i - 1 if i else grain for i, (label, _) in enumerate(pieces.volumes(grains).most_common())}
+    grain_index = {
+        label: t.n_grains + i - 1 if i else grain
+        for i, (label, _) in enumerate(pieces.volumes(grains).most_common())
+    }
     domain_index: dict[Side, int] = {}
     for label, _ in pieces.volumes(domains).most_common():
         index = origin = patch.faces[label[0]].domains[label[1]]
@@ -141,7 +167,13 @@ def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cu
     face_origin[list(patch.faces)] = [face.origin for face in patch.faces.values()]
     changed[list(patch.changed)] = True
     grain_origin = np.append(np.arange(t.n_grains), np.full(len(grain_index) - 1, grain))
-    return Cut(patch.tessellation(np.array(domain_grain)), face_origin, changed, np.array(domain_origin), grain_origin)
+    return Cut(
+        patch.tessellation(np.array(domain_grain)),
+        face_origin,
+        changed,
+        np.array(domain_origin),
+        grain_origin,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,7 +234,9 @@ class _Pieces:
         return _components(self._cones, self._joints)
 
     def grains(self) -> dict[Side, Side]:
-        seams = [index for index, side in self._cones if side and self.patch.faces[index].kind == FaceKind.SEAM]
+        seams = [
+            index for index, side in self._cones if side and self.patch.faces[index].kind == FaceKind.SEAM
+        ]
         return _components(self._cones, [*self._joints, *(((index, 0), (index, 1)) for index in seams)])
 
     def volumes(self, labels: dict[Side, Side]) -> Counter:

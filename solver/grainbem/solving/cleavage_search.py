@@ -1,8 +1,7 @@
 """Finds the overloaded cleavage planes, from the stress at control points throughout each grain."""
 
-import os
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,34 +13,46 @@ from grainbem.geometry.tessellation import FaceKind
 from grainbem.materials.tensors import full
 from grainbem.solving.cleavage_planes import CleavagePlanes
 from grainbem.solving.equilibrium import Equilibrium
+from grainbem.solving.flow_cells import PlasticCells
 from grainbem.solving.problem import Problem
 from grainbem.threads import thread_map
 
-BESIDE_A_CRACK = float(os.environ.get("CB", 1.1))
-"""A piece holds this much more on planes parallel to a crack that bounds it. That crack keeps it at the
-threshold, so the mesh's error alone would cut it again and again."""
-_CONCENTRATION = float(os.environ.get("CC", 1.0))
+_BESIDE_A_CRACK = 1.3
+"""The utilisation that calls for a cut parallel to a crack that bounds the piece. That crack holds the
+piece near the threshold, where the mesh's error alone would call for one cut after another."""
+_CONCENTRATION = 1.5
+"""How far a control point's effective traction may exceed the mean's, in rms departures of the surface's tractions."""
+_CENTRAL = 1.0
+"""A plane counts for 1 + this times the smaller piece's share: a crack near the middle unloads more of the grain."""
 _TRIES = 3
-_CENTRAL = 0.02
-LOG = []
 
 
 @dataclass(frozen=True, eq=False)
 class Overload:
-    """Planes of one grain, each (normal, offset) as ``cut_grain`` takes it, the most loaded first.
+    """Planes of one grain, each (normal, offset) as ``cut_grain`` takes it, the best first.
 
-    utilisation : of the first plane; 1 at the threshold
-    parallel : whether it lies beside a crack
+    utilisation : the largest effective traction over the strength
+    urgency : the same, with an allowance beside a crack. A cut is due above 1.
     """
 
     grain: int
     utilisation: float
-    parallel: bool
+    urgency: float
     planes: list[tuple[Array, float]]
 
 
-@dataclass(frozen=True, eq=False)
-class _Probes:
+class Estimates(NamedTuple):
+    """(n_domains,) the utilisation under the mean stress, and bounds on an Overload's two figures.
+
+    All are 0 where nothing can be cut.
+    """
+
+    mean: Array
+    utilisation: Array
+    urgency: Array
+
+
+class _Probes(NamedTuple):
     """A domain's control points (p, 3), and the plane through each along every normal.
 
     offsets, weights : (p, n); the weight is 0 where the plane would leave too small a piece
@@ -58,111 +69,96 @@ class Search:
     least : (n_grains,) the smallest volume that may be cut from each grain
     """
 
-    def __init__(self, problem: Problem, planes: list[CleavagePlanes | None]) -> None:
-        self.problem, self.planes = problem, planes
-        aggregate, self._tessellation = problem.aggregate, problem.aggregate.tessellation
-        volumes, roots = self._tessellation.grain_volumes, aggregate.parents
-        while (roots[roots] != roots).any():
-            roots = roots[roots]
-        shares = np.array([phase.smallest_piece if phase else 1.0 for phase in planes])
-        self.least = (1 - 1e-9) * shares[aggregate.phases] * np.bincount(roots, volumes)[roots]
-        self._divisible = (volumes > 2 * self.least)[self._tessellation.domain_grain]
+    def __init__(self, problem: Problem, planes: list[CleavagePlanes | None], grain_root: Array) -> None:
+        self._problem, self._tessellation = problem, problem.aggregate.tessellation
+        volumes, phases = self._tessellation.grain_volumes, problem.aggregate.phases
+        shares = np.array([phase.smallest_piece if phase else 1.0 for phase in planes])[phases]
+        self.least = (1 - 1e-9) * shares * np.bincount(grain_root, volumes)[grain_root]
+        self._divisible = volumes > 2 * self.least
+        self._planes = {index: phase for index, phase in enumerate(planes) if phase}
+        self._normals = {
+            i: phase.normals @ problem.aggregate.orientations for i, phase in self._planes.items()
+        }
+        self._allowances = {index: self._allowance(normals) for index, normals in self._normals.items()}
+        self._cells = problem.cells if isinstance(problem.cells, PlasticCells) else None
         self._probes: dict[int, _Probes] = {}
 
-    def mean_utilisation(self, equilibrium: Equilibrium) -> Array:
-        """(n_domains,) of the most loaded plane under the mean stress; 0 where nothing can be cut."""
-        found = np.zeros(self._tessellation.n_domains)
-        for planes, domains, normals, reserve in self._phases:
-            stress = equilibrium.domain_stress[domains, None]
-            found[domains] = (planes.utilisation(stress, normals)[:, 0] / reserve).max(axis=1)
-        return found
-
-    def bounds(self, equilibrium: Equilibrium) -> Array:
-        """(n_domains,) what the utilisation at no control point should exceed."""
-        nodes = self.problem.nodes
-        uniform = np.einsum("nij,nj->ni", full(equilibrium.domain_stress)[nodes.domain], nodes.normals)
+    def estimates(self, equilibrium: Equilibrium) -> Estimates:
+        """From surface values alone, so that grains far from the threshold cost next to nothing."""
+        nodes, stress = self._problem.nodes, equilibrium.domain_stress
+        uniform = np.einsum("nij,nj->ni", full(stress)[nodes.domain], nodes.normals)
         squares = nodes.areas * ((equilibrium.traction - uniform) ** 2).sum(axis=1)
-        spread = np.sqrt(np.add.reduceat(squares, nodes.start[:-1]) / np.add.reduceat(nodes.areas, nodes.start[:-1]))
-        found = self.mean_utilisation(equilibrium)
-        self.dbg = found.copy(), spread
-        for planes, domains, _, _ in self._phases:
-            found[domains] += _CONCENTRATION * spread[domains] / planes.law.strength
-        return found
+        spread = np.sqrt(np.bincount(nodes.domain, squares) / np.bincount(nodes.domain, nodes.areas))
+        found, grain = np.zeros((3, len(stress))), self._tessellation.domain_grain
+        for index, planes in self._planes.items():
+            domains = np.flatnonzero(self._divisible[grain] & (self._problem.domain_phases == index))
+            mean = planes.utilisation(stress[domains, None], self._normals[index][grain[domains]])[:, 0]
+            bound = mean + _CONCENTRATION * spread[domains, None] / planes.law.strength
+            found[:, domains] = np.max([mean, bound, bound / self._allowances[index][grain[domains]]], axis=2)
+        return Estimates(*found)
 
     def overloads(self, equilibrium: Equilibrium, domains: Array) -> list[Overload]:
-        """The most loaded planes of the grains of these ``domains``, the most overloaded grain first."""
+        """One for each of these ``domains`` that has room for a cut. Plastic ones use their cells' stresses."""
+        problem, cells = self._problem, self._cells
         displacement, traction = equilibrium.displacement, equilibrium.traction
-        cells = self.problem.cells
-        partitions = getattr(cells, "partitions", {})
-        cell_stress = cells.stresses(equilibrium) if partitions.keys() & set(domains.tolist()) else None
+        plastic = set(cells.domains).intersection(domains.tolist()) if cells else set()
+        cell_stress = cells.stresses(equilibrium) if cells and plastic else np.empty((0, 6))
 
         def examine(domain: int) -> Overload | None:
-            if domain not in self._probes:
-                self._probes[domain] = self._place_probes(domain, partitions.get(domain))
-            probes = self._probes[domain]
+            probes = self._probes.get(domain) or self._probes.setdefault(domain, self._place_probes(domain))
             if not probes.weights.any():
                 return None
-            if domain in partitions:
-                stress = cell_stress[slice(*cells.cell_start[domain : domain + 2])]
-            else:
-                own = slice(*self.problem.nodes.start[domain : domain + 2])
-                surface, crystal = self.problem.nodes.surface(domain), self.problem.crystal(domain)
-                stress = interior_fields(surface, crystal, probes.points, displacement[own], traction[own])[1]
-            planes, normals, reserve = self._planes_of[domain]
-            used = planes.utilisation(stress, normals) / reserve * (probes.weights > 0)
-            order = np.argsort(-used * probes.weights, axis=None, kind="stable")[:_TRIES]
-            best = [np.unravel_index(i, used.shape) for i in order if used.flat[i] >= 0.9 * used.flat[order[0]]]
-            LOG.append((used.max(), self.dbg[0][domain], self.dbg[1][domain] / planes.law.strength, reserve.max()))
-            return Overload(
-                int(self._tessellation.domain_grain[domain]),
-                float(used.max()),
-                bool(reserve[best[0][1]] > 1),
-                [(normals[plane], float(probes.offsets[point, plane])) for point, plane in best],
+            if cells and domain in plastic:
+                return self._overload(
+                    domain, probes, cell_stress[slice(*cells.cell_start[domain : domain + 2])]
+                )
+            own, surface = slice(*problem.nodes.start[domain : domain + 2]), problem.nodes.surface(domain)
+            fields = interior_fields(
+                surface, problem.crystal(domain), probes.points, displacement[own], traction[own]
             )
+            return self._overload(domain, probes, fields[1])
 
-        found = sorted(filter(None, thread_map(examine, domains.tolist())), key=lambda o: -o.utilisation)
-        worst: dict[int, Overload] = {}
-        for overload in found:
-            worst.setdefault(overload.grain, overload)
-        return list(worst.values())
+        return [overload for overload in thread_map(examine, domains.tolist()) if overload]
 
-    @cached_property
-    def _phases(self) -> list[tuple[CleavagePlanes, Array, Array, Array]]:
-        """For each phase that cleaves: its divisible domains (d,), their normals (d, n, 3), and reserves (d, n)."""
-        t, found = self._tessellation, []
-        cracks = np.flatnonzero(t.face_kind == FaceKind.CLEAVAGE)
-        crack_normals = t.face_area_vectors[cracks] / np.linalg.norm(t.face_area_vectors[cracks], axis=1)[:, None]
-        crack_grains, crack_normals = t.face_grains[cracks].ravel(), crack_normals.repeat(2, axis=0)
-        for phase, planes in enumerate(self.planes):
-            domains = np.flatnonzero(self._divisible & (self.problem.domain_phases == phase))
-            if planes and len(domains):
-                normals = planes.normals @ self.problem.aggregate.orientations
-                parallel = np.abs(np.einsum("cni,ci->cn", normals[crack_grains], crack_normals)) > 0.999
-                reserve = np.where(sum_by(crack_grains, parallel, t.n_grains) > 0, BESIDE_A_CRACK, 1.0)
-                grains = t.domain_grain[domains]
-                found.append((planes, domains, normals[grains], reserve[grains]))
-        return found
+    def _overload(self, domain: int, probes: _Probes, stress: Array) -> Overload:
+        grain, phase = int(self._tessellation.domain_grain[domain]), self._problem.domain_phases[domain]
+        normals = self._normals[phase][grain]
+        used = self._planes[phase].utilisation(stress, normals) * (probes.weights > 0)
+        urgency = used / self._allowances[phase][grain]
+        merit = urgency * probes.weights
+        best = zip(
+            *np.unravel_index(np.argsort(-merit, axis=None, kind="stable")[:_TRIES], merit.shape), strict=True
+        )
+        planes = [
+            (normals[at[1]], float(probes.offsets[at])) for at in best if merit[at] >= 0.9 * merit.max()
+        ]
+        return Overload(grain, float(used.max()), float(urgency.max()), planes)
 
-    @cached_property
-    def _planes_of(self) -> dict[int, tuple[CleavagePlanes, Array, Array]]:
-        return {
-            domain: (planes, normals[i], reserve[i])
-            for planes, domains, normals, reserve in self._phases
-            for i, domain in enumerate(domains.tolist())
-        }
+    def _allowance(self, normals: Array) -> Array:
+        """(n_grains, n) the utilisation at which a cut is due along each of the ``normals`` (n_grains, n, 3)."""
+        t = self._tessellation
+        cracks = t.face_kind == FaceKind.CLEAVAGE
+        grains, areas = t.face_grains[cracks].ravel(), t.face_area_vectors[cracks].repeat(2, axis=0)
+        along = np.abs(np.einsum("cni,ci->cn", normals[grains], areas))
+        parallel = along > 0.999 * np.linalg.norm(areas, axis=1, keepdims=True)
+        return np.where(sum_by(grains, parallel, t.n_grains) > 0, _BESIDE_A_CRACK, 1.0)
 
-    def _place_probes(self, domain: int, cells) -> _Probes:
-        nodes, grain = self.problem.nodes, self._tessellation.domain_grain[domain]
+    def _place_probes(self, domain: int) -> _Probes:
+        nodes, grain = self._problem.nodes, self._tessellation.domain_grain[domain]
         shifts = placements(self._tessellation, grain)
         corners = {
-            part: nodes.positions[nodes.triangles[slice(*nodes.triangle_start[part : part + 2])]] for part in shifts
+            part: nodes.positions[nodes.triangles[slice(*nodes.triangle_start[part : part + 2])]]
+            for part in shifts
         }
         whole = np.concatenate([corners[part] + shift for part, shift in shifts.items()])
-        points, normals = cells.centres if cells else control_points(corners[domain]), self._planes_of[domain][1]
+        cells = self._cells.partitions.get(domain) if self._cells else None
+        points = cells.centres if cells else control_points(corners[domain])
+        normals = self._normals[self._problem.domain_phases[domain]][grain]
         offsets, volume = (points + shifts[domain]) @ normals.T, self._tessellation.grain_volumes[grain]
-        above = np.column_stack([volumes_above(whole, *plane) for plane in zip(normals, offsets.T, strict=True)])
+        above = np.column_stack(
+            [volumes_above(whole, *plane) for plane in zip(normals, offsets.T, strict=True)]
+        )
         smaller = np.minimum(above, volume - above)
-        # Between equally loaded planes, the one nearest the middle wins.
         weights = np.where(smaller > self.least[grain], 1 + _CENTRAL * smaller / volume, 0.0)
         kept = slice(None) if cells else weights.any(axis=1)
         return _Probes(points[kept], offsets[kept], weights[kept])

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from grainbem.arrays import Array, owners, sum_by
+from grainbem.arrays import Array, owners
 from grainbem.geometry.cut_faces import NEW
 from grainbem.geometry.cut_mesh import interpolation
 from grainbem.geometry.cutting import Cut
 from grainbem.materials.tensors import full
+from grainbem.solving.cleavage_cells import CellTransfer
 from grainbem.solving.cohesive import DAMAGE, DAMPING, FRACTURE, FRICTION, STORED
 from grainbem.solving.equilibrium import Equilibrium
+from grainbem.solving.flow_cells import PlasticCells
 from grainbem.solving.system import System
 
 
@@ -32,7 +34,10 @@ class Transfer:
         self.old, self.new, self.cut = old, new, cut
         self._weights = interpolation(old.problem.mesh, new.problem.mesh, cut)
         self._point_origin = cut.face_origin[owners(new.problem.mesh.point_start)]
-        self._cells = _cell_origins(old, new, cut)
+        was, now = old.problem.cells, new.problem.cells
+        self._cells = None
+        if isinstance(was, PlasticCells) and isinstance(now, PlasticCells):
+            self._cells = CellTransfer(was, now, cut.domain_origin)
 
     def equilibrium(self, source: Equilibrium) -> Carried:
         nodes, variables = self.new.problem.nodes, self.new.variables
@@ -44,15 +49,17 @@ class Transfer:
         nodal[fresh, :3] = _inner_displacement(source, within, nodes.positions[fresh])
         values, forces = nodal[:, :3].ravel(), (nodal[:, 3:] * nodes.areas[:, None]).ravel()
 
-        if len(self._cells):
+        if self._cells:
             inner = slice(self.old.variables.n_nodal, None)
-            growth = self.new.problem.cells.volumes / self.old.problem.cells.volumes[self._cells]
-            values = np.append(values, source.values[inner].reshape(-1, 5)[self._cells])
-            forces = np.append(forces, source.forces[inner].reshape(-1, 5)[self._cells] * growth[:, None])
+            values = np.append(values, self._cells.strains(source.values[inner]))
+            forces = np.append(forces, self._cells.forces(source.forces[inner]))
         values, forces = values * variables.root_weights, forces / variables.root_weights
         x, y = values + forces, values - forces
-        if self.new.macro:
-            strains = _macro_entries(self.old, self.new, source)
+        if self.old.macro and self.new.macro:  # its unknown strains are scaled to the mesh
+            was, now = (
+                macro.free_jumps(np.eye(3)).reshape(9, -1) for macro in (self.old.macro, self.new.macro)
+            )
+            strains = np.linalg.pinv(now) @ was @ source.y[self.old.macro.entries]
             x, y = np.append(x, strains), np.append(y, strains)
         return Carried(self.new, x, y, source)
 
@@ -61,12 +68,7 @@ class Transfer:
         state = self.new.state() | before
         if self.old.interfaces.laws:
             state["cohesive"] = self._cohesive(before["cohesive"])
-        for name in before:
-            if name.startswith("flow_"):
-                phase = int(name.split("_")[1])
-                was, now = (next(p.cells for p in s.problem.cells.phases if p.index == phase) for s in (self.old, self.new))
-                state[name] = before[name][np.searchsorted(was, self._cells[now])]
-        return state
+        return state | self._cells.state(before) if self._cells else state
 
     def _cohesive(self, before: Array) -> Array:
         """No point's damage falls, and no old face loses damaged area, failed area or dissipated energy."""
@@ -109,7 +111,9 @@ def _conserved(before: Array, old_areas: Array, after: Array, areas: Array) -> A
     after[:, FRACTURE] = damage * (totals[FRACTURE] / totals[DAMAGE])
     for column in (STORED, FRICTION, DAMPING):
         held = areas @ after[:, column]
-        after[:, column] = after[:, column] * (totals[column] / held) if held > 0 else totals[column] / areas.sum()
+        after[:, column] = (
+            after[:, column] * (totals[column] / held) if held > 0 else totals[column] / areas.sum()
+        )
     return after
 
 
@@ -124,29 +128,3 @@ def _inner_displacement(source: Equilibrium, domains: Array, points: Array) -> A
         weights = nodes.areas[own] / (squares + 1e-2 * nodes.areas[own]) ** 1.5
         found[here] = points[here] @ gradients[domain].T + weights @ rest / weights.sum(axis=1, keepdims=True)
     return found
-
-
-def _macro_entries(old: System, new: System, source: Equilibrium) -> Array:
-    """The unknowns of a periodic cell's strain, whose scaling depends on the mesh."""
-    assert old.macro and new.macro
-
-    def modes(system: System) -> Array:
-        assert system.macro
-        y = np.zeros(system.size)
-        base, rows = system.macro.strain(y), np.zeros((system.size - system.variables.size, 6))
-        for i, row in enumerate(rows):
-            y[system.macro.entries] = np.arange(len(rows)) == i
-            row[:] = system.macro.strain(y) - base
-        return rows
-
-    return np.linalg.lstsq(modes(new).T, source.y[old.macro.entries] @ modes(old))[0]
-
-
-def _cell_origins(old: System, new: System, cut: Cut) -> Array:
-    """For each new cell, the old one that holds its centre."""
-    before, after = old.problem.cells, new.problem.cells
-    found = [
-        before.cell_start[cut.domain_origin[domain]] + before.partitions[cut.domain_origin[domain]].containing(cells.centres)
-        for domain, cells in getattr(after, "partitions", {}).items()
-    ]
-    return np.concatenate(found) if found else np.zeros(0, int)

@@ -13,7 +13,6 @@ from grainbem.geometry.tessellation import FaceKind, Tessellation
 from grainbem.solving.cleavage_planes import CleavagePlanes
 from grainbem.solving.problem import Problem
 
-LOOSE = False
 _GEOMETRY = [field.name for field in fields(Tessellation) if field.name not in ("box", "periodic")]
 
 
@@ -59,16 +58,11 @@ def cleaved_problem(first: Problem, lineage: Lineage, planes: list[CleavagePlane
     A face's mesh depends on that face alone, so domains with no changed face keep their matrices.
     """
     t, root = lineage.tessellation, lineage.grain_root
-    aggregate = Aggregate(t, first.aggregate.orientations[root], first.aggregate.phases[root], lineage.parents)
+    aggregate = Aggregate(
+        t, first.aggregate.orientations[root], first.aggregate.phases[root], lineage.parents
+    )
     discontinuous = len(first.mesh.points) == first.mesh.triangles.size
-    m = t
-    if LOOSE:
-        from grainbem.geometry.welding import keep_corners
-        ahead = t.corners[t.next_corner] - t.corners
-        behind = np.empty_like(ahead)
-        behind[t.next_corner] = ahead
-        m = keep_corners(t, np.linalg.norm(np.cross(ahead, behind), axis=1) > 1e-10 * t.size.max() * np.linalg.norm(ahead + behind, axis=1))
-    mesh = mesh_faces(m, discontinuous=discontinuous, element_size=first.mesh.element_size)
+    mesh = mesh_faces(t, discontinuous=discontinuous, element_size=first.mesh.element_size)
 
     laws = [*first.laws, *(phase.law for phase in planes if phase)]
     phase_law = len(first.laws) + np.cumsum([phase is not None for phase in planes]) - 1

@@ -7,7 +7,6 @@ can be cut in the same round, which saves most of the reassembly.
 """
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,27 +14,28 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.geometry.cutting import Cut, cut_grain
+from grainbem.geometry.tessellation import FaceKind
 from grainbem.solving.cleavage_planes import CleavagePlanes
-from grainbem.solving.cleavage_search import BESIDE_A_CRACK, Overload, Search
+from grainbem.solving.cleavage_search import Overload, Search
 from grainbem.solving.cleavage_transfer import Transfer
 from grainbem.solving.cleaved_problem import Lineage, cleaved_problem
 from grainbem.solving.condition import Increment
 from grainbem.solving.equilibrium import Equilibrium
 from grainbem.solving.loading import Schedule
 from grainbem.solving.method import Method
-from grainbem.solving.stepping import AREAS, DISSIPATIONS, Step, Stepper
+from grainbem.solving.stepping import AREAS, Step, Stepper
 from grainbem.solving.system import System
 
-_DUE = float(os.environ.get("CD", 1.005))
-"""The utilisation that calls for a cut."""
-_SOON = float(os.environ.get("CS", 0.9))
-"""From this utilisation on, a grain under a rising load is cut together with one that is due."""
-_OVERSHOOT = float(os.environ.get("CO", 1.15))
-"""A step that goes beyond this is shortened first, lest it cut grains that the first crack would unload."""
-_SOONP = 0.95
+_DUE = 1.002
+"""The urgency that calls for a cut: 1, and room for the solver's tolerance."""
+_OVERSHOOT = 0.25
+"""A step that goes this far beyond it is shortened first, lest it cut grains that the first crack would unload."""
+_EARLY = 0.1, 0.3
+"""The least and the most by which a rising utilisation may fall short of 1, in a grain cut with one that is due."""
+_CROWD = 20
+"""With fewer grains than this, both margins shrink: there is little reassembly to save."""
 _RESOLVED = 0.3
 """The rise in utilisation over a step that resolves cracking well."""
-_GROWING = (*DISSIPATIONS, *AREAS)
 
 
 class CleavingStepper(Stepper):
@@ -53,79 +53,97 @@ class CleavingStepper(Stepper):
         super().__init__(system, method, schedule, tolerance)
         self._first, self._planes = system.problem, planes
         self._lineage = Lineage.of(system.problem.aggregate)
-        self._search = Search(system.problem, planes)
+        self._search = Search(system.problem, planes, self._lineage.grain_root)
+        self._crowd = min(1.0, system.problem.aggregate.tessellation.n_grains / _CROWD)
+        self._reached = np.zeros(len(AREAS))
 
     def adopt(self, system: System) -> None:
         super().adopt(system)
-        self._search = Search(system.problem, self._planes)
+        self._search = Search(system.problem, self._planes, self._lineage.grain_root)
 
     def step(self) -> Step:
         step = super().step()
         if self.system.problem is self._first:
             return step
-        return replace(step, state=step.state | self._lineage.state())
+        # A warped face's area changes a little with its mesh. That must not read as healing.
+        areas = np.maximum(self._reached, [step.totals[name] for name in AREAS]).tolist()
+        state = step.state | self._lineage.state() | {"cut_areas": self._reached}
+        return replace(step, totals=step.totals | dict(zip(AREAS, areas, strict=True)), state=state)
 
     def restore(self, state: dict[str, Array]) -> None:
         if "cut_parents" in state:
-            self._lineage = self._lineage.restored(state)
+            self._lineage, self._reached = self._lineage.restored(state), state["cut_areas"]
             self.adopt(System(cleaved_problem(self._first, self._lineage, self._planes)))
         super().restore(state)
 
     def _admit(self, new: Equilibrium, length: float, before: dict[str, Array]) -> bool:
-        search = self._search
-        bounds = search.bounds(new)
-        overloads = search.overloads(new, np.flatnonzero(bounds > _DUE))
-        if os.environ.get("CT"):
-            print(f"{self.course.position:.3f} +{length:.3f} it {self._iterations} sig {new.stress[2]:.0f} dom {len(bounds)} nodes {len(new.displacement)} ex {(bounds > _DUE).sum()}", [round(o.utilisation, 2) for o in overloads[:3]])
-        if not overloads or overloads[0].utilisation <= _DUE:
+        search, estimates = self._search, self._search.estimates(new)
+        near = estimates.urgency > _DUE
+        overloads = search.overloads(new, np.flatnonzero(near))
+        worst = max(overloads, key=lambda overload: overload.urgency, default=None)
+        if worst is None or worst.urgency <= _DUE:
             return True
+        if shorter := self._refined(worst, length):
+            self.system.restore(before)
+            self.course = replace(self.course, length=shorter)
+            return False
 
-        worst = overloads[0]
-        grains = self.system.problem.aggregate.tessellation.domain_grain
-        if worst.utilisation > _OVERSHOOT or self.system.problem is self._first:
-            earlier = search.overloads(self.now, np.flatnonzero((grains == worst.grain) & (bounds > 0)))[0].utilisation
-            rate = max(worst.utilisation - earlier, 1e-9) / length
-            if self.system.problem is self._first:
-                self.course = replace(self.course, fine=min(self.course.fine, _RESOLVED / rate))
-            shorter = ((1 + _OVERSHOOT) / 2 - earlier) / rate
-            if worst.utilisation > _OVERSHOOT and earlier <= _DUE and length > float(os.environ.get("CF", 0.3)) * min(1.0, self.course.fine):
-                self.system.restore(before)
-                self.course = replace(self.course, length=min(shorter, 0.8 * length))
-                return False
+        soon, rising = 1 - self._margin(new), estimates.mean > search.estimates(self.now).mean
+        overloads += search.overloads(new, np.flatnonzero(rising & ~near & (estimates.utilisation > soon)))
+        loaded = set(self._lineage.tessellation.domain_grain[rising].tolist())
+        chosen = [o for o in overloads if o.urgency > _DUE or (o.utilisation > soon and o.grain in loaded)]
+        cut = self._cut(sorted(chosen, key=lambda overload: -overload.urgency))
+        if cut:
+            self._go_on(cut, new, length, before)
+        return cut is None
 
-        rising = search.mean_utilisation(new) > search.mean_utilisation(self.now)
-        done = np.isin(grains, [overload.grain for overload in overloads])
-        overloads += search.overloads(new, np.flatnonzero(rising & (bounds > _SOON) & ~done))
-        chosen = [
-            overload
-            for overload in overloads
-            if overload.utilisation > _DUE
-            or (overload.utilisation > (_SOON if not overload.parallel else _SOONP) and rising[grains == overload.grain].any())
-        ]
-        cut = self._cut(chosen)
-        if cut is None:
-            return True
-        if os.environ.get("CT"):
-            print("   cut", len(chosen), "due", sum(o.utilisation > _DUE for o in chosen), "parallel", sum(o.parallel for o in chosen), "changed", len(np.unique(cut.tessellation.face_domains[cut.face_changed])))
-        self._go_on(cut, new, length, before)
-        return False
+    def _refined(self, worst: Overload, length: float) -> float | None:
+        """The length that ends the step nearer the threshold, if this one went too far."""
+        allowed, uncut = _DUE + _OVERSHOOT * max(self._crowd, 0.4), self.system.problem is self._first
+        if worst.urgency <= allowed and not uncut:
+            return None
+        domains = np.flatnonzero(self._lineage.tessellation.domain_grain == worst.grain)
+        earlier = max(overload.urgency for overload in self._search.overloads(self.now, domains))
+        if earlier >= min(worst.urgency, allowed - 0.05):
+            return None
+        rate = (worst.urgency - earlier) / length
+        if uncut:
+            self.course = replace(self.course, fine=min(self.course.fine, _RESOLVED / rate))
+        # An overload that a short step leaves is a jump, as in a snap-back.
+        if worst.urgency <= allowed or length < 0.3 * min(1.0, self.course.fine):
+            return None
+        return (allowed - 0.03 - earlier) / rate
+
+    def _margin(self, new: Equilibrium) -> float:
+        """How early a plane may be cut. The nearer the boundaries are to failure, the less the load will rise."""
+        problem = self.system.problem
+        nodes, strengths = problem.nodes, np.array([*(law.strength for law in problem.laws), math.inf])
+        shares = (new.traction**2).sum(axis=1) / strengths[problem.face_law[nodes.face]] ** 2
+        areas = nodes.areas * (nodes.tessellation.face_kind[nodes.face] == FaceKind.BOUNDARY)
+        used = math.sqrt(3 * (areas @ shares) / (areas.sum() + 1e-300))
+        return self._crowd * float(np.clip(1 - used, *_EARLY))
 
     def _cut(self, overloads: list[Overload]) -> Cut | None:
-        """Each grain along the first of its planes that leaves sound pieces. None if no due grain can be cut."""
-        whole = None
+        """Each grain once, along the first plane that leaves sound pieces. None if no due grain can be cut."""
+        whole, done = None, set()
         for overload in overloads:
-            if whole is None and overload.utilisation <= _DUE:
-                break
+            if overload.grain in done or (whole is None and overload.urgency <= _DUE):
+                continue
             tessellation = whole.tessellation if whole else self._lineage.tessellation
-            least = self._search.least[overload.grain]
             for normal, offset in overload.planes:
-                if cut := cut_grain(tessellation, overload.grain, normal, offset, least):
+                if cut := cut_grain(
+                    tessellation, overload.grain, normal, offset, self._search.least[overload.grain]
+                ):
                     whole = whole.then(cut) if whole else cut
+                    done.add(overload.grain)
                     break
         return whole
 
     def _go_on(self, cut: Cut, new: Equilibrium, length: float, before: dict[str, Array]) -> None:
         """Stand before the step again, in the cut body, with the refused step as the guess at its end."""
+        self.system.restore(before)
+        totals = self.system.totals()
+        self._reached = np.maximum(self._reached, [totals[name] for name in AREAS])
         self._lineage = self._lineage.after(cut)
         system = System(cleaved_problem(self._first, self._lineage, self._planes))
         transfer = Transfer(self.system, system, cut)
