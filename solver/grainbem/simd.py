@@ -22,7 +22,7 @@ inlined: Callable[[Callable[..., Any]], Any] = numba.njit(
     error_model="numpy",
     fastmath={"contract", "arcp", "nsz"},
 )
-"""Decorator for a piece of a kernel. It may return vectors, cannot allocate, and is not callable from Python."""
+"""Decorator for a piece of a kernel. It may return vectors; it cannot allocate or be called from Python."""
 
 
 class Lanes(types.Type):

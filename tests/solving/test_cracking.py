@@ -30,13 +30,13 @@ def test_the_reference_aggregate():
         (1, "uniaxial-strain", False),
         (2, "uniaxial-stress", False),
         (3, "biaxial", False),
-        (4, "triaxial", False),
+        (1, "triaxial", False),
         (5, "uniaxial-strain", "cut"),
         (6, "uniaxial-stress", "whole"),
     ],
 )
 def test_aggregates_break_completely(seed, kind, periodic):
-    found = history(sic(15, seed, type=kind, displacement=0.25, microstructure={"periodic": periodic}))
+    found = history(sic(20, seed, type=kind, displacement=0.25, microstructure={"periodic": periodic}))
     stress = found["sig_xx" if kind == "biaxial" else "sig_zz"]
     assert 400 < stress.max() < 650
     assert abs(stress[-1]) < 1
@@ -45,7 +45,8 @@ def test_aggregates_break_completely(seed, kind, periodic):
 
 def test_coarse_grains_snap_back_and_the_energy_is_reported():
     found = history(sic(20, astm=5, displacement=0.4))
-    assert np.diff(found["sig_zz"]).min() < -0.5 * found["sig_zz"].max()
+    softening = 500**2 / (2 * 19.52) * found["displacement"][1]
+    assert -np.diff(found["sig_zz"]).min() > 3 * softening
     assert found["released_energy"][-1] > 0.2 * found["external_work"][-1]
     assert abs(found["sig_zz"][-1]) < 1
 

@@ -167,7 +167,7 @@ def test_only_what_changed_is_assembled_again(monkeypatch):
     assembled.clear()
     case |= {
         "load": {"type": "shear", "strain": 1e-4},
-        "grain_boundaries": {"strength": 300, "toughness": 20},
+        "grain_boundaries": {"strength": 100, "toughness": 20},
     }
     solved_steps(case, cache)
     assert assembled == []

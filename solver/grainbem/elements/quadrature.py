@@ -139,7 +139,7 @@ def _polar(corners: Any, at: Any, area: float, rule: Array) -> int:
 
 @inlined
 def triangle_rule(corners: Any, rule: Array, stack: Array) -> int:
-    """Fill ``rule`` for the triangle whose three ``corners`` are relative to the source. Returns its length."""
+    """Fill ``rule`` for the triangle with these ``corners``, relative to the source. Returns its length."""
     a, b, c = corners
     e1, e2 = _along(b, -1.0, a), _along(c, -1.0, a)
     normal = _cross(e1, e2)

@@ -85,6 +85,7 @@ def check_memory(case: Case, size: Size, solving: bool = True) -> None:
     needed = memory(case, size) if solving else _AT_START + _AN_UNKNOWN * size.counts.sum() / 2
     if needed > machine_memory():
         raise InputError(
-            f"{len(size.counts):,} grains at density {case.mesh.density:g} need {needed / 1e9:,.1f} GB of memory or "
-            f"more, and {machine_memory() / 1e9:,.1f} GB can be had here. Use fewer grains or a lower mesh.density."
+            f"{len(size.counts):,} grains at density {case.mesh.density:g} need {needed / 1e9:,.1f} GB of "
+            f"memory or more, and {machine_memory() / 1e9:,.1f} GB can be had here. "
+            "Use fewer grains or a lower mesh.density."
         )

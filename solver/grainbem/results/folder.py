@@ -53,7 +53,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
         newer = summary["format"] > FORMAT
     except (OSError, ValueError, TypeError, KeyError, RecursionError):
         raise InputError(
-            f"this is not a result folder: it has no readable {SUMMARY}. Name the folder given to `-o`.",
+            f"this is not a result folder: it has no readable {SUMMARY}. Name one that `-o` made.",
             file=folder,
         ) from None
     if newer:

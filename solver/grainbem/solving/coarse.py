@@ -90,7 +90,7 @@ class Coarse:
         return sparse.bsr_array((blocks, domain, rows), shape=(6 * len(sides), self._scale.size))
 
     def solve(self, forces: Array) -> tuple[Array, Array]:
-        """The motions (n_domains, 6) that balance ``forces`` (n_domains, 6), and the unknown strains' change."""
+        """The motions that balance ``forces``, both (n_domains, 6), and the unknown strains' change."""
         motions = self._solve((self._scale * forces).ravel())
         strains = -self._compliance @ (motions @ self._coupling)
         return self._scale * (motions - self._response @ strains).reshape(-1, 6), strains

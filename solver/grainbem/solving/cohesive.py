@@ -148,7 +148,7 @@ def _less(a: Any, s: float, b: Any) -> Any:
 
 @inlined
 def _reach(damage: float, law: Any, kappa: float, pn: float, ps: Any, slid: Any) -> Any:
-    """The jumps that the damage d would allow, over d: opening, sliding (3), and then friction's traction (3)."""
+    """The opening and the sliding (3) that the damage d would allow, over d; and friction's traction (3)."""
     strength, opening, sliding, alpha, _, friction = law
     left = strength * (1 - damage)
     across = kappa * sliding * damage + alpha * left

@@ -43,6 +43,10 @@ class Condition:
         Each is the share of a perfect bond that holds the two sides together; twice that on a wall.
         """
 
+    def utilisation(self, y: Array) -> float:
+        """How near an elastic response y comes to the onset of flow, which is at 1."""
+        return 0.0
+
     def error(self, y: Array) -> float:
         """The step's error in time over what is allowed, taken to grow as the step's square."""
         return 0.0

@@ -31,6 +31,11 @@ class Iterative:
         self._anderson = Anderson(system.size)
         self._coarse: Coarse | None = None
         self._misses = 0
+        self._last = np.zeros(system.size), np.zeros(system.size)
+
+    def _sweep_near(self, x: Array, known: tuple[Array, Array]) -> Array:
+        """Slip can make x many thousand times the tractions. Then only its change is rounded to float32."""
+        return known[1] + self.sweep(x - known[0]) if self.system.inside else self.sweep(x)
 
     def _held(self, vector: Array) -> Array:
         """``vector`` without any rigid motion that the whole body is free to make."""
@@ -62,17 +67,20 @@ class Iterative:
         return Attempt(x, self.sweep(x), left < 2e-5, sweeps + 1)
 
     def solve(self, guess: Array, tolerance: float, reference: float) -> Attempt:
-        x, guard = guess, _Safeguard()
+        x, guard, known = guess, _Safeguard(), self._last
         self._anderson.forget()
         for sweeps in range(1, _MOST_SWEEPS + 1):
             self._progress.check()
-            y = self.sweep(x)
+            y = self._sweep_near(x, known)
+            if sweeps == 1:
+                known = x, y
             image = self.system.reflect(y)
             residual = image - x
             size, scale = _norm(residual), max(reference, _norm(x - y) / 2)
             if not (math.isfinite(size) and _norm(x) <= _RUNAWAY * (scale + size)):
                 break
             if size <= tolerance * scale:
+                self._last = x, y
                 return Attempt(x, y, True, sweeps)
             guard.watch(size)
             if guard.stalled:

@@ -121,24 +121,30 @@ class Stepper:
 
     def _start_leg(self, leg: int) -> None:
         """Where the load changes direction, predict from the elastic response instead of the last steps."""
+        course, system = self.course, self.system
         changes = np.diff(self.schedule.levels, axis=0, prepend=0) / self.schedule.steps
         before, change = changes[leg], changes[leg + 1]
         ratio = before @ change / (before @ before) if before.any() else 0.0
         if ratio >= 0 and np.allclose(change, ratio * before, rtol=1e-9, atol=0):
             self.slope = ratio * self.slope
-            if ratio:
-                self.course = replace(self.course, fine=self.course.fine / ratio)
-            return
-        response = self.method.intact(change[None])
-        self._iterations += response.iterations
-        if not response.converged:
-            raise SolveError('the elastic problem did not converge. Try solver.method = "direct".')
-        self.slope = response.x[0]
-        traction = Equilibrium(self.system, response.x[0], response.y[0]).traction
-        pairs = self.system.problem.nodes.pairs
-        used = max((law.utilisation(traction[pairs[:, 0]]) for law in self.system.interfaces.laws), default=0)
-        fine = _FINE / used if used else math.inf
-        self.course = replace(self.course, fine=fine, length=min(1.0, fine))
+            fine = course.fine / ratio if ratio else course.fine
+            length = course.length / max(ratio, 1)
+        else:
+            response = self.method.intact(change[None])
+            self._iterations += response.iterations
+            if not response.converged:
+                raise SolveError('the elastic problem did not converge. Try solver.method = "direct".')
+            self.slope = response.x[0]
+            pairs = system.problem.nodes.pairs
+            traction = Equilibrium(system, response.x[0], response.y[0]).traction[pairs[:, 0]]
+            cracking = max((law.utilisation(traction) for law in system.interfaces.laws), default=0)
+            flowing = max(condition.utilisation(response.y[0]) for condition in system.conditions)
+            fine = _FINE / cracking if cracking else math.inf
+            length = min(1.0, fine, 0.7 / (flowing + 1e-300))
+        last, coming = np.diff(self.schedule.times, prepend=0)[leg : leg + 2]
+        if system.inside and last and coming:  # flow goes on at its own pace
+            length = min(length, max(2 * course.length * last / coming, _SHORTEST))
+        self.course = replace(course, fine=float(fine), length=float(length))
 
     def _advance(self, goal: int) -> None:
         """Try one step towards the written step ``goal``, and accept it or choose how to try again."""
@@ -195,7 +201,7 @@ class Stepper:
         return True
 
     def adopt(self, system: System) -> None:
-        """Go on with another system. Its state, ``now`` and ``slope`` are the caller's to carry over."""
+        """Go on with another system. The caller carries its state, ``now`` and ``slope`` over."""
         self.system = system
         vars(self).pop("method", None)
 

@@ -33,7 +33,7 @@ def robin_stiffness(problem: Problem) -> Array:
     corners = mesh.points[mesh.triangles]
     opposite = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, 2, axis=1), axis=2)
     height = 6 * nodes.areas / np.bincount(mesh.triangles.ravel(), opposite.ravel())[nodes.point]
-    length = mesh.element_size**0.2 * height**0.8
+    length = mesh.element_size * np.minimum(0.8 * (height / mesh.element_size) ** 0.8, 0.6)
     # Below κ = 3 times the softening slope, a pair's local problem comes near to losing its uniqueness.
     least = np.array([6 * law.softening for law in problem.laws] + [0.0])[problem.face_law]
     return np.maximum(face_shear[nodes.face] / length, least[nodes.face])
