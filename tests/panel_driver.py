@@ -47,9 +47,9 @@ class Driver:
     def settle(self):
         self.until("panel.settled")
 
-    def xdotool(self, *arguments):
+    def xdotool(self, *arguments, answers=True):
         subprocess.run(["xdotool", *map(str, arguments)], env=self.environment, check=True)
-        for _ in range(2):  # between two answers, the window has taken in its events
+        for _ in range(2 * answers):  # between two answers, the window has taken in its events
             self.ask("None")
 
     def click_at(self, expression, control=False):
@@ -76,7 +76,6 @@ class Driver:
         self.click(name)
         self.until(f"widget({name!r}).hasFocus()", 90)
         self._type(text)
-        self.until(f"not widget({name!r}) or not widget({name!r}).isModified() or widget({name!r}).text() == {text!r}")
 
     def choose(self, name, text):
         self.settle()
@@ -90,12 +89,17 @@ class Driver:
     def answer_dialog(self, text):
         self.click_at(f"dialog_place({text!r})")
 
-    def name_file(self, path):
-        """Type a path into the file dialog that is opening."""
+    def name_file(self, path, closes=False):
+        """Type a path into the file dialog that is opening. ``closes`` tells that the window will then go."""
         self.until("isinstance(app.activeModalWidget(), QtWidgets.QFileDialog)", 90)
         self.focus("app.activeModalWidget()")
-        self._type(str(path))
-        self.until("not app.activeModalWidget()", 90)
+        self._type(str(path), answers=not closes)
+        if not closes:
+            self.until("not app.activeModalWidget()", 90)
+
+    def close(self):
+        """Ask the window to close, as a window manager's button would."""
+        self.ask("QtCore.QTimer.singleShot(0, panel.window().close)")
 
     def press(self, keys):
         self.focus("panel.window()")
@@ -113,11 +117,11 @@ class Driver:
         self.ask("app.sync()")
         screenshot(self.environment, path)
 
-    def _type(self, text):
+    def _type(self, text, answers=True):
         self.xdotool("key", "ctrl+a", "BackSpace")
         if text:
             self.xdotool("type", "--delay", 2, "--", text)
-        self.xdotool("key", "Return")
+        self.xdotool("key", "Return", answers=answers)
 
 
 @contextmanager

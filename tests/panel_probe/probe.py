@@ -9,7 +9,7 @@ import os
 import traceback
 from pathlib import Path
 
-from PyQt5 import QtCore, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets
 
 
 def find_panel():
@@ -64,6 +64,17 @@ def view_place(point):
     return on_screen(canvas, QtCore.QPoint(round(x), canvas.height() - 1 - round(y)))
 
 
+def curve_place(step):
+    chart = widget("curve")
+    return on_screen(chart, chart.position(chart.curve.x[step], chart.curve.y[step]).toPoint())
+
+
+def reddish_share(path):
+    image = QtGui.QImage(path).scaled(150, 150)
+    pixels = [image.pixelColor(x, y) for x in range(120) for y in range(20, 150)]  # clear of the legends
+    return sum(pixel.red() > 2 * pixel.green() for pixel in pixels) / len(pixels)
+
+
 def face_middles(wall):
     """Each grain's face in a wall (1 to 6) as (grain, face, middle), the largest first."""
     surface = find_panel().scene.frame.surface
@@ -83,7 +94,9 @@ def clipped():
     found = ["page"] if panel.page.widget().width() > panel.page.viewport().width() else []
     for w in panel.findChildren((QtWidgets.QLabel, QtWidgets.QAbstractButton)):
         words = w.text().split() if isinstance(w, QtWidgets.QLabel) and w.wordWrap() else [w.text()]
-        needed = max((w.fontMetrics().horizontalAdvance(word) for word in words if "/" not in word), default=0)
+        needed = max(
+            (w.fontMetrics().horizontalAdvance(word) for word in words if "/" not in word), default=0
+        )
         if w.isVisible() and needed > w.width() and type(w).__name__ != "ShortLabel":
             found.append(w.text())
     screen = QtWidgets.QApplication.primaryScreen().geometry()

@@ -59,6 +59,10 @@ class Document:
     def saved(self, case: Case, path: Path) -> None:
         self._saved, self.path, self.name, self._gesture = case, path, path.stem, None
 
+    def accept(self) -> None:
+        """Count the present case as nothing that could be lost."""
+        self._saved = self.case
+
     def _step(self, source: list[Case], target: list[Case]) -> None:
         if source:
             target.append(self.case)

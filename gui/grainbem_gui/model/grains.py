@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from grainbem_client import ResultFolder
-from grainbem_client.crystal import schmid_factors
+from grainbem_client.crystal import colour_symmetry, schmid_factors
 from grainbem_client.results import Table
 from grainbem_gui.model.notation import barred
 
@@ -98,7 +98,7 @@ def diameters(table: Table) -> Any:
 def miller(vector: list[float], phase: dict[str, Any], plane: bool) -> str:
     """The smallest whole indices of a plane's normal or of a direction, given in the crystal's axes."""
     indices = np.array(vector, dtype=float)
-    if phase.get("lattice") == "hcp":
+    if colour_symmetry(phase) == "hexagonal":
         ratio = phase.get("c_over_a") or (8 / 3) ** 0.5
         basal = np.array([[1, 0], [-0.5, 0.75**0.5], [-0.5, -(0.75**0.5)]]) @ indices[:2]
         indices = (

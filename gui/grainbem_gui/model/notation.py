@@ -27,7 +27,10 @@ def shown(value: Any) -> str:
 
 
 def typed(text: str, kind: str) -> Any:
-    """The value of ``text`` in a field of this ``kind``, or None. Raises ValueError if it is unclear."""
+    """The value of ``text`` in a field of this ``kind``, or None.
+
+    What is unclear stays text, for the engine to refuse: "0,5" must not become the path 0, 5.
+    """
     text = text.strip()
     if not text or kind in ("text", "file", "folder"):
         return text or None
@@ -35,13 +38,10 @@ def typed(text: str, kind: str) -> Any:
         try:
             return json.loads(text, parse_constant=str, parse_float=_scalar)
         except (ValueError, RecursionError):
-            raise ValueError("The brackets are not complete. Separate values with commas.") from None
+            return text
     if kind == "rows":
         return [_items(row) for row in text.split(";") if row.strip()]
-    if kind in ("number", "numbers") and _DECIMAL_COMMA.fullmatch(text):
-        listing = " For a list, put a space after the comma." if kind == "numbers" else ""
-        raise ValueError(f"Write a decimal point, as in {text.replace(',', '.')}.{listing}")
-    if kind in ("number", "whole"):
+    if kind in ("number", "whole") or (kind == "numbers" and _DECIMAL_COMMA.fullmatch(text)):
         return _scalar(text)
     items = _items(text)
     return items[0] if len(items) == 1 else items or None

@@ -11,6 +11,7 @@ from pathlib import Path
 from grainbem_client import Engine, EngineError, Job, ResultFolder
 from grainbem_client.edits import get_value
 from grainbem_gui.model.document import Case
+from grainbem_gui.model.forms import tables
 
 _SHAPING = ("microstructure", "phase", "grain", "mesh")
 _MANY_GRAINS = 3000  # whose build takes longer than restarting the engine
@@ -36,7 +37,7 @@ class Preview:
 
     def request(self, case: Case) -> None:
         wanted = {name: case[name] for name in _SHAPING if name in case}
-        if any(get_value(case, f"phase.{n}.cleavage") is not None for n in range(1, 10)):
+        if any(get_value(case, f"{phase}.cleavage") is not None for phase in tables(case, "phase")):
             wanted["grain_boundaries"] = case.get("grain_boundaries")
         if wanted != self._wanted or self.error:
             self._wanted, self.error = wanted, None
@@ -50,8 +51,7 @@ class Preview:
             return self.slow != was_slow
         self._job, case = None, job.request["case"]
         if job.error is None:
-            if self.folder:
-                shutil.rmtree(self.folder.path, ignore_errors=True)
+            self._drop_folder()
             self.folder = ResultFolder(job.request["out"])
         elif self.error is None:
             self.error = job.error
@@ -59,8 +59,18 @@ class Preview:
                 self._build({"microstructure": case.get("microstructure")})  # the grains can still be shown
         return True
 
+    def forget(self) -> None:
+        """So that one case is never shown with another's grains."""
+        self._wanted = None
+        self._drop_folder()
+
     def close(self) -> None:
         self._scratch.cleanup()
+
+    def _drop_folder(self) -> None:
+        if self.folder:
+            shutil.rmtree(self.folder.path, ignore_errors=True)
+        self.folder = None
 
     def _build(self, case: Case) -> None:
         if self._job:

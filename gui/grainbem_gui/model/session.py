@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import time
 from dataclasses import dataclass, replace
@@ -59,8 +60,8 @@ class Session:
         self._solved_case: Case | None = None
         self._jobs: list[tuple[Job, Callable[[Job], None]]] = []
         self._looked = 0.0
+        self._checking: Case | None = None
         self._ask(self.helper.describe(), lambda answer: setattr(self, "catalog", Catalog(answer)))
-        self._case_changed()
 
     @property
     def case(self) -> Case:
@@ -74,7 +75,7 @@ class Session:
     @property
     def busy(self) -> bool:
         """Whether an answer other than a run's is awaited."""
-        return bool(self._jobs) or self.preview.busy
+        return bool(self._jobs) or self.preview.busy or self._checking is None
 
     @property
     def shown(self) -> ResultFolder | None:
@@ -108,7 +109,12 @@ class Session:
             self._jobs.remove((job, then))
             self.revision += 1
             then(job)
-        self.revision += self.preview.poll()
+        if self._checking is None and not self._jobs:  # no case has been opened in place of the first
+            self._check()
+        if self.preview.poll():
+            self.revision += 1
+            with contextlib.suppress(OSError):  # a run will say why it cannot start
+                self.solver.start()
         if self.run and self.run.poll():
             self._follow(self.run)
         elif self.result and self.result.status == "running" and time.monotonic() > self._looked + 1:
@@ -163,7 +169,8 @@ class Session:
             self.run.cancel()
         self.document, self.display = document, Display()
         self.run = self.result = self.checked = None
-        self.earlier = []
+        self.earlier, self._refusal = [], None
+        self.preview.forget()
         if result:
             self._show(result, document.case)
         self._case_changed()
@@ -234,15 +241,18 @@ class Session:
         return document
 
     def _case_changed(self) -> None:
-        case = self.case
+        self.tell("")
+        self._check()
+
+    def _check(self) -> None:
+        case = self._checking = self.case
 
         def checked(job: Job) -> None:
-            if case is self.case:
+            if case is self._checking:
                 self._refusal, self.checked = job.error, job.result or self.checked
 
         self._jobs.append((self.helper.validate(case), checked))
         self.preview.request(case)
-        self.tell("")
 
     def _show(self, result: ResultFolder, case: Case) -> None:
         first = self.result is None

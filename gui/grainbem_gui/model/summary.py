@@ -17,7 +17,7 @@ def outcome(result: ResultFolder) -> str:
     steps = f"{len(result.steps) - 1} of {summary.get('total_steps', '?')} steps"
     text = f"{_ENDINGS.get(result.status, result.status)}: {steps}"
     if summary.get("seconds") and summary.get("unknowns"):
-        text += f" in {duration(summary['seconds'])}, {summary['unknowns']:,} unknowns"
+        return f"{text} in {duration(summary['seconds'])}.\n{summary['unknowns']:,} unknowns."
     return text + "."
 
 

@@ -64,5 +64,8 @@ class Lesson(QWidget):
         return frame(layout)
 
     def _try(self, key: str, value: Any) -> None:
+        own_work = self._session.document.unsaved
         self._session.edit(key, value)
+        if not own_work:
+            self._session.document.accept()
         self._session.start()

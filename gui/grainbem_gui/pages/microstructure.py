@@ -29,6 +29,7 @@ class MicrostructurePage(Page):
         self._folder: ResultFolder | None = None
         self._phase = 1
         self._lay_out(self._form, self._notes, self._histogram, self._poles, self._phase_form)
+        self._show_statistics()
 
     def refresh(self, forms: Forms) -> None:
         self._present(self._form, forms.microstructure())
@@ -41,6 +42,8 @@ class MicrostructurePage(Page):
         self._show_statistics()
 
     def _show_statistics(self) -> None:
+        for widget in (self._notes, self._histogram, self._poles, self._phase_form):
+            widget.setVisible(self._folder is not None)
         if self._folder is None:
             return
         table, summary = self._folder.grains(), self._folder.summary

@@ -48,9 +48,12 @@ class Scene:
         folder, display = session.shown, session.display
         conditions = session.conditions() if display.loads and not display.solved else []
         state = (folder, folder and len(folder.steps), display, conditions, self.axis)
-        if folder is None or state == self._state:
+        if state == self._state:
             return False
         self._state = state
+        if folder is None:
+            self.picture, self.frame, self.picked = Picture(), None, []
+            return True
         frame = self._frame(folder, display.step if display.solved else 0)
         field, scale, caption = quantity(display.shown_field), None, ""
         self.warp = 0.0
@@ -122,6 +125,8 @@ class Scene:
     def _usual_warp(self, ranges: Ranges, frame: Frame) -> float:
         """1, 2 or 5 times a power of ten, and at least 1."""
         largest = ranges.of(QUANTITIES["displacement"], frame)[1]
+        if frame.folder.status == "running" and has_curve(frame.folder):  # or it would shrink with each step
+            largest *= frame.folder.summary.get("total_steps", 1) / max(frame.folder.steps[-1], 1)
         wanted = _LARGEST_MOVE * (frame.bounds[1] - frame.bounds[0]).max() / largest if largest > 0 else 1
         rounds = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
         return max((value for value in rounds if value <= wanted), default=1.0)

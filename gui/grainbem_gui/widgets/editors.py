@@ -13,8 +13,8 @@ from grainbem_gui.model.notation import shown, typed
 from grainbem_gui.widgets.parts import label, row, set_tip
 from grainbem_gui.widgets.theme import INK, icon
 
-Commit = Callable[[Callable[[], Any], object], None]
-"""Takes a function that gives the value or raises ValueError, and the gesture that the change is part of."""
+Commit = Callable[[Any, object], None]
+"""Takes the value, and the gesture that the change is part of."""
 
 _PAUSE = 700  # ms without a key, after which what is typed counts
 
@@ -54,7 +54,7 @@ class TextEditor(QLineEdit):
     def show_value(self, value: Any) -> None:
         """What the user has typed stays, even if it was refused, until the value itself changes."""
         changed, self._value = value != self._value, value
-        if changed and not (self._typing and value == self._meaning()):
+        if changed and not (self._typing and value == typed(self.text(), self._entry.kind)):
             self._typing = False
             self._pause.stop()
             self.setText(shown(value))
@@ -71,12 +71,6 @@ class TextEditor(QLineEdit):
         else:
             super().keyPressEvent(event)
 
-    def _meaning(self) -> Any:
-        try:
-            return typed(self.text(), self._entry.kind)
-        except ValueError:
-            return self._value
-
     def _place_unit(self, text: str) -> None:
         own = any(character.isalpha() and character not in "eE" for character in text)
         self._unit.setVisible(not own)
@@ -89,7 +83,7 @@ class TextEditor(QLineEdit):
             self._pause.start(_PAUSE)
 
     def _send(self) -> None:
-        self._commit(lambda: typed(self.text(), self._entry.kind), self._gesture)
+        self._commit(typed(self.text(), self._entry.kind), self._gesture)
 
     def _finish(self) -> None:
         self._pause.stop()
@@ -104,7 +98,7 @@ class TextEditor(QLineEdit):
         else:
             path = QFileDialog.getOpenFileName(self, self._entry.label, self.text())[0]
         if path:
-            self._commit(lambda: path, None)
+            self._commit(path, None)
 
 
 class ChoiceEditor(QComboBox):
@@ -135,14 +129,14 @@ class ChoiceEditor(QComboBox):
 
     def _chosen(self, index: int, commit: Commit) -> None:
         if index != self._index:
-            commit(lambda: self._values[index], None)
+            commit(self._values[index], None)
 
 
 class FlagEditor(QCheckBox):
     def __init__(self, entry: Entry, commit: Commit) -> None:
         super().__init__()
         self._entry = entry
-        self.clicked.connect(lambda on: commit(lambda: on, None))
+        self.clicked.connect(lambda on: commit(on, None))
 
     def show_value(self, value: Any) -> None:
         self.setChecked(bool(self._entry.default if value is None else value))
@@ -154,7 +148,7 @@ class SliderEditor(QSlider):
     def __init__(self, entry: Entry, commit: Commit) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self.setRange(0, 100)
-        self.actionTriggered.connect(lambda _: commit(lambda: self.sliderPosition() / 100, None))
+        self.actionTriggered.connect(lambda _: commit(self.sliderPosition() / 100, None))
 
     def show_value(self, value: Any) -> None:
         if not self.isSliderDown():

@@ -80,7 +80,7 @@ class Footer(QFrame):
             text, alarming = f"{problem.key}: {problem.message}".removeprefix(": "), True
         elif not text and session.run and progress:
             text = str(session.run)
-        elif not text and session.preview.folder is None and not session.problem:
+        elif not text and session.catalog is None:
             text = "Starting the engine…"
         elif not text and session.preview.slow:
             text = "Building the grains…"

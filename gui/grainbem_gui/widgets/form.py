@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Callable
 
 from PyQt5.QtWidgets import QCheckBox, QLabel, QPushButton, QWidget
@@ -43,7 +44,7 @@ class Form(Holder):
         self._editors: dict[str, Any] = {}
         self._notes: dict[str, tuple[QLabel, tuple[QPushButton, ...]]] = {}
         self._opened: set[str] = set()
-        self._unread: dict[str, tuple[str, Any]] = {}
+        self._refused: dict[str, tuple[str, Any]] = {}
         self._values: dict[str, Any] = {}
         self._problem: Problem | None = None
         self.flagged: QWidget | None = None
@@ -56,7 +57,7 @@ class Form(Holder):
         self._values = values
         for key, widget in self._editors.items():
             widget.show_value(get_value(values, key))
-        self._unread = {key: why for key, why in self._unread.items() if why[1] == get_value(values, key)}
+        self._refused = {key: why for key, why in self._refused.items() if why[1] == get_value(values, key)}
         self._flag(problem)
 
     def reveal(self, key: str) -> QWidget | None:
@@ -67,7 +68,7 @@ class Form(Holder):
         return self._editors.get(key, note)
 
     def _flag(self, problem: Problem | None) -> None:
-        messages = {key: message for key, (message, _) in self._unread.items()}
+        messages = {key: message for key, (message, _) in self._refused.items()}
         owners = [key for key in self._notes if problem and f"{problem.key}.".startswith(f"{key}.")]
         if problem and owners:
             messages.setdefault(max(owners, key=len), problem.message)
@@ -80,18 +81,18 @@ class Form(Holder):
         for key, widget in self._editors.items():
             set_state(widget, "invalid", key in messages)
 
-    def _commit(self, key: str, value: Callable[[], Any], gesture: object) -> None:
-        self._unread.pop(key, None)
+    def _commit(self, key: str, value: Any, gesture: object) -> None:
+        self._refused.pop(key, None)
         try:
-            self._edit(key, value(), gesture)
+            self._edit(key, value, gesture)
         except ValueError as error:
-            self._unread[key] = (str(error), get_value(self._values, key))
+            self._refused[key] = (str(error), get_value(self._values, key))
         self._flag(self._problem)
 
     def _build(self, items: tuple[Item, ...]) -> QWidget:
         for widget in self._editors.values():
             widget.blockSignals(True)  # it is about to lose the focus, and its key may now mean another table
-        self._editors, self._notes, self._unread, self._problem = {}, {}, {}, None
+        self._editors, self._notes, self._refused, self._problem = {}, {}, {}, None
         return self._column(items, (), self._label_width)
 
     def _column(self, items: tuple[Item, ...], folds: tuple[QPushButton, ...], width: int) -> QWidget:
@@ -117,9 +118,7 @@ class Form(Holder):
         name.setFixedWidth(width)
         set_tip(name, entries[0].tip)
         for entry in entries:
-            self._editors[entry.key] = editor(
-                entry, lambda *change, key=entry.key: self._commit(key, *change)
-            )
+            self._editors[entry.key] = editor(entry, partial(self._commit, entry.key))
             self._notes[entry.key] = (note, folds)
         return column(row(name, *(self._editors[entry.key] for entry in entries)), note, spacing=2)
 
