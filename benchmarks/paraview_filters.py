@@ -3,6 +3,8 @@
 It runs itself again inside pvpython, where the measuring is done.
 """
 
+import os
+import signal
 import statistics
 import subprocess
 import sys
@@ -39,7 +41,7 @@ def previews(pv: Any) -> None:
 
 
 def runs(pv: Any) -> None:
-    from grainbem_pv import Cancelled, solve
+    from grainbem_pv import Cancelled, session, solve
 
     pv.GrainBEMTessellation(Grains=100, Size=28.07)
     pv.GrainBEMMaterial(Material="SiC")
@@ -75,6 +77,16 @@ def runs(pv: Any) -> None:
         first_steps.append(arrivals[1] - start)
     report("A changed load's first step, 100 grains", first_steps, 1, f"the first run: {first_run:.2f} s")
     report("Cancel", stops, 2)
+
+    def freeze(step: int) -> None:
+        if step == 1:
+            os.kill(session.solves.pid, signal.SIGSTOP)
+            note(step, stop_at=1)
+
+    try:
+        solve(solver, freeze)
+    except Cancelled:
+        report("Cancel, of an engine that does not answer", [time.perf_counter() - arrivals[1]], 2)
 
 
 def main() -> None:

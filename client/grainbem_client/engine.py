@@ -72,9 +72,9 @@ class Engine:
         """The result has ``version``, ``schema`` (JSON Schema, with ``unit``), ``materials``, ``samples``."""
         return self._ask("describe")
 
-    def parse(self, text: str) -> Job:
-        """The result is a [dotted key, value] for each line of ``text`` such as ``load.steps = 10``."""
-        return self._ask("parse", text=text)
+    def amend(self, case: Case, settings: str) -> Job:
+        """The result is the case changed by each line of ``settings``, such as ``load.steps = 10``."""
+        return self._ask("amend", case=case, settings=settings)
 
     def green(self, material: str, points: Any, indices: Sequence[int] = (0, 0)) -> Job:
         """The result is one component (n,) of a Green's function at ``points`` (n, 3), in SI units.

@@ -110,7 +110,9 @@ class ResultFolder:
 def _read_table(path: Path) -> Table:
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
-            names, *rows = filter(None, csv.reader(file))
+            names, *rows = filter(None, csv.reader(file, skipinitialspace=True))
+        if not {"step", "id"} & set(names):
+            raise ValueError("its header has been changed")
         columns = np.array(rows, dtype=float).reshape(len(rows), len(names)).T.copy()
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the case again.") from error

@@ -49,6 +49,7 @@ class Playback(Algorithm):
     def __init__(self) -> None:
         super().__init__()
         self.result: ResultFolder | None = None
+        self._opened: ResultFolder | None = None  # the same, even before its first step
         self._newest = 0
         self._error: EngineError | None = None
         self._grain_history: tuple[object, Table] = (None, {})
@@ -67,7 +68,7 @@ class Playback(Algorithm):
     def tick(self) -> bool:
         """Follow a folder that another program is still writing."""
         try:
-            changed = bool(self.result and self.result.status == "running" and self.result.refresh())
+            changed = bool(self._opened and self._opened.status == "running" and self._opened.refresh())
         except EngineError:  # it is being replaced
             return False
         if changed:
@@ -76,10 +77,10 @@ class Playback(Algorithm):
 
     def _reopen(self) -> None:
         try:
-            result, self._error = self.open(), None
+            self._opened, self._error = self.open(), None
         except EngineError as error:
-            result, self._error = None, error
-        self.result = result if result and result.steps else None
+            self._opened, self._error = None, error
+        self.result = self._opened if self._opened and self._opened.steps else None
 
     def RequestInformation(self, _: Any, __: Any, outputs: Any) -> int:
         self._reopen()

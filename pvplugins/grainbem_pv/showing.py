@@ -8,15 +8,25 @@ from grainbem_pv import session
 
 
 def show_late(proxy: Any) -> None:
-    """Colour and frame a dataset that was still empty when it was first shown."""
-    from paraview import simple
-
-    was_empty = not proxy.GetClientSideObject().GetOutputDataObject(0).GetNumberOfCells()
+    """Update a filter whose answer has come, and show what was empty until now: it, or filters below it."""
+    ours = filter(session.is_ours, session.proxies("sources"))
+    empty = [each for each in ours if session.displays(each) and not _output(each).GetNumberOfCells()]
     proxy.MarkModified(proxy)
     proxy.UpdatePipeline()
-    data = proxy.GetClientSideObject().GetOutputDataObject(0)
-    if not (was_empty and data.GetNumberOfCells()):
-        return
+    for each in empty:
+        each.UpdatePipeline()
+        if _output(each).GetNumberOfCells():
+            _colour_and_frame(each)
+
+
+def _output(proxy: Any) -> Any:
+    return proxy.GetClientSideObject().GetOutputDataObject(0)
+
+
+def _colour_and_frame(proxy: Any) -> None:
+    from paraview import simple
+
+    data = _output(proxy)
     for display in map(session.scripted, session.displays(proxy)):
         for place, arrays in (("CELLS", data.GetCellData()), ("POINTS", data.GetPointData())):
             if arrays.GetScalars() and not display.ColorArrayName[1]:

@@ -173,3 +173,14 @@ def test_other_folders_are_refused(tmp_path, summary, message):
         (tmp_path / "summary.json").write_text(summary)
     with pytest.raises(InputError, match=message):
         ResultFolder(tmp_path)
+
+
+def test_settings_amend_a_case_as_on_the_command_line(engine):
+    case = engine.amend(CASE, "# a note\nphase.material = Ni\nLoad.Steps = 5\nmicrostructure.size =").wait()
+    assert case == {
+        "microstructure": {"grains": 4},
+        "phase": [{"material": "Ni"}],
+        "load": CASE["load"] | {"steps": 5},
+    }
+    with pytest.raises(InputError, match="line 2"):
+        engine.amend(CASE, "\nsteps 5").wait()

@@ -179,6 +179,4 @@ class GrainBEMSettings(CaseFilter):
     )
 
     def edit(self, case: Case, data: Any) -> Case:
-        for key, value in session.previews.parse(self["Keys"]).wait():
-            case = edits.set_value(case, key, value)
-        return case
+        return dict(session.previews.amend(case, self["Keys"]).wait())

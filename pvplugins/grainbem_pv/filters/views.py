@@ -94,8 +94,9 @@ class GrainBEMCracks(View):
 
         colours = simple.GetColorTransferFunction("kind")
         colours.InterpretValuesAsCategories = 1
-        colours.Annotations = ["0", "outer", "1", "intergranular", "2", "transgranular", "3", "seam"]
-        colours.IndexedColors = [0.8, 0.8, 0.8, 0.0, 0.45, 0.7, 0.84, 0.37, 0.0, 0.5, 0.5, 0.5]
+        colours.Annotations = [str(BOUNDARY), "intergranular", str(CLEAVAGE), "transgranular"]
+        colours.IndexedColors = [0.75, 0.12, 0.18, 1.0, 0.77, 0.12]
+        colours.NanColor = [0.8, 0.8, 0.8]
         display.ColorArrayName, display.LookupTable = ["CELLS", "kind"], colours
 
 

@@ -1,16 +1,18 @@
 """Case files as an editor needs them: as they were written, whether complete or not."""
 
 import json
-import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from grainbem.case.reading import blaming, read_table, set_key
 from grainbem.case.schema import Case
+from grainbem.case.spelling import respell
 from grainbem.errors import InputError
 
 
@@ -39,17 +41,19 @@ def _with_paths(value: Any, change: Callable[[Path], Path], key: str = "") -> An
 
 def read_document(path: Path) -> dict[str, Any]:
     """The file's own keys and values, with absolute paths."""
+    with blaming(path):
+        return _with_paths(_editable(read_table(path)), lambda named: path.parent / named)
+
+
+def _editable(case: dict[str, Any]) -> dict[str, Any]:
+    """The case with its keys spelled as the schema has them, unless one is unknown: validation names that."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
-        case = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
         json.dumps(case)
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror}). Check the path.", file=path) from None
-    except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"it is not a case file: {error}. Mend it in a text editor.", file=path) from None
-    if not isinstance(case, dict):
-        raise InputError("it is not a case file. Choose one with a [microstructure] table.", file=path)
-    return _with_paths(case, lambda named: path.parent / named)
+    except (TypeError, RecursionError):
+        raise InputError("it holds a date, or tables nested too deeply. See the case reference.") from None
+    with suppress(InputError):
+        case = respell(case, Case)
+    return case
 
 
 def write_document(case: dict[str, Any], path: Path, base: Path) -> None:
@@ -72,19 +76,17 @@ def write_document(case: dict[str, Any], path: Path, base: Path) -> None:
         raise InputError(f"it cannot be written ({error.strerror}). Save it elsewhere.", file=path) from None
 
 
-def parse_settings(text: str) -> list[tuple[str, Any]]:
-    """The dotted key and the value on each line. A value is TOML, or else a bare word."""
-    settings = []
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+def amend(case: dict[str, Any], settings: str) -> dict[str, Any]:
+    """The case changed by each line of ``settings``, as by ``--set``."""
+    for number, line in enumerate(map(str.strip, settings.splitlines()), 1):
         if not line or line.startswith("#"):
             continue
-        key, equals, value = map(str.strip, line.partition("="))
-        if not (equals and re.fullmatch(r"[A-Za-z]\w*(\.([A-Za-z]\w*|[1-9]\d{0,3}))*", key)):
+        key, equals, text = map(str.strip, line.partition("="))
+        if not (key and equals):
             raise InputError(f"line {number}: {line!r} sets no key. Write it as in `load.steps = 10`.")
         try:
-            parsed = tomllib.loads(f"value = {value}")["value"]
-            json.dumps(parsed)
-        except (ValueError, TypeError, RecursionError):
-            parsed = value
-        settings.append((key, parsed))
-    return settings
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text or None
+        case = _editable(set_key(case, key, value))
+    return case

@@ -68,10 +68,10 @@ def _green(request: Request, _: Progress) -> Any:
     return np.concatenate([green(batch, order)[:, *indices].copy() for batch in batches])
 
 
-def _parse(request: Request, _: Progress) -> Any:
-    from grainbem.cli.serving.documents import parse_settings
+def _amend(request: Request, _: Progress) -> Any:
+    from grainbem.cli.serving.documents import amend
 
-    return parse_settings(request["text"])
+    return amend(request["case"], request["settings"])
 
 
 def _validate(request: Request, _: Progress) -> Any:
@@ -105,6 +105,6 @@ QUICK: dict[str, Handler] = {
     "validate": _validate,
     "read": _read,
     "write": _write,
-    "parse": _parse,
+    "amend": _amend,
     "describe": _describe,
 }
