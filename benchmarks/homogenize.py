@@ -22,9 +22,7 @@ def homogenize(grains, method):
 
 def main():
     homogenize(4, "iterative")  # compiles
-    print(
-        f"200 periodic copper grains, six load cases (iterative: under {TARGET:g} s; the thesis's G is 48.4 GPa)"
-    )
+    print(f"200 periodic copper grains (iterative: under {TARGET:g} s; the thesis's G is 48.4 GPa)")
     for method in ("iterative", "direct"):
         seconds, summary = homogenize(200, method)
         shear, bulk = summary["moduli"]["G"], summary["moduli"]["K"]

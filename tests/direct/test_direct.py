@@ -7,13 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from grainbem.case.reading import read_case
-from grainbem.jobs.job import prepare
-from grainbem.progress import Progress
+from cases import SIC_BOUNDARIES, solved_steps
 from grainbem.solving import factors
-from grainbem.threads import using_threads
 
-BOUNDARIES = {"strength": 500, "toughness": 19.52}
 PULL = {"type": "uniaxial-stress", "strain": 1e-3, "steps": 2}
 
 
@@ -30,11 +26,7 @@ def either_library(request, monkeypatch):
 def both(microstructure, load, phase=(("material", "Cu"),), **tables):
     """The steps after the unloaded one, by sweeps and by Newton."""
     case = {"microstructure": {"astm": 12, **microstructure}, "phase": [dict(phase)], "load": load, **tables}
-    with using_threads():
-        jobs = [
-            prepare(read_case(case | {"solver": {"method": m}}), Progress()) for m in ("iterative", "direct")
-        ]
-        return [list(job.steps(Progress()))[1:] for job in jobs]
+    return [solved_steps(case | {"solver": {"method": m}})[1][1:] for m in ("iterative", "direct")]
 
 
 def difference(runs, field):
@@ -60,7 +52,7 @@ def test_bonded_grains(periodic, load, either_library):
 
 def test_cracking_through_a_snap_back_to_failure(either_library):
     load = {"type": "uniaxial-stress", "displacement": 0.2, "steps": 10}
-    runs = both({"grains": 8, "astm": 7}, load, {"material": "SiC"}, grain_boundaries=BOUNDARIES)
+    runs = both({"grains": 8, "astm": 7}, load, {"material": "SiC"}, grain_boundaries=SIC_BOUNDARIES)
     swept, direct = (steps[-1].totals for steps in runs)
     assert difference(runs, "stress") < 5e-3
     assert direct["failed_area"] > 0
@@ -69,14 +61,16 @@ def test_cracking_through_a_snap_back_to_failure(either_library):
 
 def test_cracks_in_a_periodic_cell_under_stress_control():
     load = {"type": "uniaxial-stress", "strain": 3e-3, "steps": 3}
-    runs = both({"grains": 2, "periodic": "whole"}, load, {"material": "SiC"}, grain_boundaries=BOUNDARIES)
+    runs = both(
+        {"grains": 2, "periodic": "whole"}, load, {"material": "SiC"}, grain_boundaries=SIC_BOUNDARIES
+    )
     assert runs[1][-1].totals["damaged_area"] > 0
     assert max(difference(runs, "stress"), difference(runs, "strain")) < 5e-3
 
 
 def test_friction_and_mixed_modes_make_the_tangent_unsymmetric(either_library):
     load = {"type": "uniaxial-stress", "strain": -6e-3, "steps": 3}
-    rough = BOUNDARIES | {"friction": 0.3, "mode_ratio": 2}
+    rough = SIC_BOUNDARIES | {"friction": 0.3, "mode_ratio": 2}
     runs = both({"grains": 4}, load, {"material": "SiC"}, grain_boundaries=rough)
     assert runs[1][-1].totals["friction_energy"] > 0
     assert difference(runs, "stress") < 5e-3

@@ -8,6 +8,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import grainbem
+from cases import tensors
 from grainbem.elements.condensation import condense
 from grainbem.elements.interior import interior_fields, stress_operator
 from grainbem.materials.tensors import COMPONENTS, fourth_order, full, six
@@ -29,10 +30,6 @@ def solve(folder, grains, load=PULL, phases=({"material": "Cu"},), microstructur
         "output": {"interior": True},
     }
     return grainbem.run(case | tables, folder)
-
-
-def stresses(table):
-    return np.column_stack([table[f"sig_{c}"] for c in COMPONENTS])
 
 
 def read_volume(result, step):
@@ -72,27 +69,29 @@ def test_a_uniform_field_is_exact_up_to_the_boundary(microstructure, tmp_path):
     assert np.abs(read_volume(result, 1)[3] - exact).max() < 1e-4 * np.abs(exact).max()
 
 
-def test_the_field_of_a_point_force_outside_is_approached(tmp_path):
-    errors = []
-    for density in (2, 6):
+def test_the_field_of_a_point_force_converges_at_the_elements_order(tmp_path):
+    """Errors go as h² in the displacement and the deep stress, and as h in the stress at a face."""
+    points = np.vstack([POINTS[:200], POINTS[:50] * [0, 1, 1] + [9.9, 0, 0]])
+    deep, source, errors = (np.abs(points - 5) < 3).all(axis=1), np.array([22.0, 8, -3]), []
+    for density in (4, 8):
         result = solve(tmp_path / str(density), 1, mesh={"density": density}, output={})
         _, surface, crystal = domains_from(step_state(result, 1))[0]
-        green, source = grainbem.GreenFunction(crystal.sample_stiffness), np.array([22.0, 8, -3])
+        green = grainbem.GreenFunction(crystal.sample_stiffness, tolerance=1e-6)
         u = green(surface.points - source)[..., 0]
         t = (condense(surface, crystal).stiffness @ u.ravel()).reshape(-1, 3) / surface.areas[:, None]
-        points = np.vstack([POINTS[:200], POINTS[:50] * [0, 1, 1] + [9.9, 0, 0]])
         moved, stress = interior_fields(surface, crystal, points, u, t)
         exact = six(
             np.tensordot(green(points - source, 1)[:, :, 0], fourth_order(crystal.sample_stiffness), 2)
         )
-        assert np.abs(moved - green(points - source)[..., 0]).max() < 0.1 / density**2 * np.abs(u).max()
-        errors.append(np.linalg.norm(stress - exact) / np.linalg.norm(exact))
-    assert errors[1] < min(0.03, errors[0] / 2.5)
+        pairs = [(moved, green(points - source)[..., 0]), (stress[deep], exact[deep]), (stress, exact)]
+        errors.append([np.linalg.norm(found - true) / np.linalg.norm(true) for found, true in pairs])
+    assert (np.divide(*errors) > [4, 4, 2]).all()
+    assert errors[1][1] < 0.01
 
 
 def test_the_mean_over_a_grain_is_that_of_the_table(copper):
     found = copper.probe(POINTS)
-    for grain, mean in enumerate(stresses(copper.grains), 1):
+    for grain, mean in enumerate(tensors(copper.grains), 1):
         own = found["stress"][found["grain"] == grain]
         assert len(own) / len(POINTS) == pytest.approx(copper.grains["volume"][grain - 1] / 1000, abs=0.002)
         assert np.linalg.norm(own.mean(axis=0) - mean) < 0.01 * np.linalg.norm(mean)
@@ -102,12 +101,9 @@ def test_tetrahedra_fill_each_grain_and_follow_the_field(copper):
     centres, volumes, grain, stress = read_volume(copper, 1)
     assert volumes.min() > 0
     assert_allclose(np.bincount(grain, volumes)[1:], copper.grains["volume"], rtol=1e-5)
-    probed, means = copper.probe(centres[::5]), stresses(copper.grains)[grain[::5] - 1]
+    probed, means = copper.probe(centres[::5]), tensors(copper.grains)[grain[::5] - 1]
     assert (probed["grain"] == grain[::5]).all()
-    error, spread = (
-        np.linalg.norm(probed["stress"] - other, axis=1) @ volumes[::5] for other in (stress[::5], means)
-    )
-    assert error < 0.3 * spread
+    assert np.corrcoef((stress[::5] - means).ravel(), (probed["stress"] - means).ravel())[0, 1] > 0.9
 
 
 def test_the_operator_is_the_same_field(copper):

@@ -28,7 +28,7 @@ from grainbem.simd import load, store, zeros
 from grainbem.threads import simd_kernel
 
 _BATCH = 32
-_U_LANES = np.repeat(np.float32([1, 0]), [6, WIDTH - 6])
+_U_LANES = np.repeat(np.array([1, 0], np.float32), [6, WIDTH - 6])
 _GRADIENT_LANES = 1 - _U_LANES
 
 
@@ -57,11 +57,10 @@ def interior_fields(
     density[:, :, 6:, :3] = np.tensordot(u[..., None] * normals[:, None, None], of_u, 2)
     density[:, :, 6:, 3:] = np.tensordot(t, of_t, 1)
     density[:, :, 6:, 3:] += np.tensordot(np.einsum("tci,tcm->tim", u, slopes), of_slope, 2)[:, None]
-    density = density.reshape(-1, 9)
 
     fields = np.empty((len(points), 9))
     for batch, moments in _moments(surface, crystal, points):
-        fields[batch] = moments.reshape(len(moments), -1) @ density
+        fields[batch] = moments.reshape(len(moments), -1) @ density.reshape(-1, 9)
     return fields[:, :3] + translation + (points - centre) @ gradient.T, fields[:, 3:] + stress
 
 

@@ -41,11 +41,11 @@ class GreenFunction:
                 f"The degree is {degree!r}. Give a whole number from 0 to {GRID_LIMITS[-1] - 1}."
             )
         if isinstance(material, str):
-            self._coefficients = material_coefficients(library_material(material))
+            self._coefficients: Array = material_coefficients(library_material(material))
         else:
             self._coefficients = array_coefficients(material)
         self._coefficients.flags.writeable = False
-        self._expansion = Expansion(self._coefficients)
+        self._expansion: Expansion = Expansion(self._coefficients)
         self._tolerance, self._degree = tolerance, degree
         self._series: dict[int, SphereSeries] = {}
 

@@ -12,7 +12,10 @@ def library_material(name: str) -> Material:
     """The library's material of that name, in any case. An unknown name is an InputError."""
     name = library_name(name)
     entry = entries()[name]
-    coupled = {key: _coupling(entry[key]) for key in ("piezoelectric", "piezomagnetic") if key in entry}
+    coupled: dict[str, Array] = {}
+    for key in ("piezoelectric", "piezomagnetic"):
+        if key in entry:
+            coupled[key] = _coupling(entry[key])
     for key in ("permittivity", "permeability", "magnetoelectric"):
         if key in entry:
             coupled[key] = np.diag(np.array(entry[key], float))

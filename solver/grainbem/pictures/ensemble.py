@@ -80,7 +80,7 @@ def _histogram(axes: Any, ensemble: Ensemble, name: str) -> None:
     values = scale * ensemble.table[name][np.isfinite(ensemble.table[name])]
     mean, low, high = (scale * ensemble.means[f"{name}_{part}"][0] for part in ("mean", "low", "high"))
     margin = 1e-4 * abs(mean) or 1
-    axes.hist(values, "sturges", (values.min() - margin, values.max() + margin), color="0.75")
+    axes.hist(values, bins="sturges", range=(values.min() - margin, values.max() + margin), color="0.75")
     axes.axvline(mean, color="C0", label="mean, 95 %")
     if len(values) > 1:
         axes.axvspan(low, high, color="C0", alpha=0.25)

@@ -119,7 +119,8 @@ def _cell_values(path: Path, points: Array) -> Array:
     sites.SetPoints(positions)
     sampler.SetInputData(sites)
     sampler.SetSourceData(reader.GetOutput())
-    sampler.SetCellLocatorPrototype(vtkStaticCellLocator())
+    # VTK 9.7 renamed this. Without a locator the filter misses points in thin tetrahedra.
+    (getattr(sampler, "SetCellLocator", None) or sampler.SetCellLocatorPrototype)(vtkStaticCellLocator())
     sampler.Update()
     data = sampler.GetOutput().GetPointData()
     moved, stress, valid = (

@@ -56,7 +56,10 @@ def jump_rows(system: System) -> sparse.csr_array:
     first, second = ((3 * side[:, None] + np.arange(3)).ravel() for side in pairs.T)
     across = (identity[second] - identity[first]) / 2**0.5
     if system.macro:
-        across = across + system.macro.jump_columns(len(pairs), system.size)
+        nodes = variables.nodes
+        strains = system.macro.free_jumps(nodes.tessellation.face_shift[nodes.face[pairs[:, 0]]])
+        columns = strains.reshape(len(first), -1) * variables.root_weights[first, None] / 2**0.5
+        across = sparse.hstack([across[:, : variables.size], sparse.csr_array(columns)], format="csr")
     inside = identity[np.arange(variables.n_nodal, variables.size)]
     return sparse.vstack([across, inside, system.walls.constraints(system.size)], format="csr")
 
@@ -88,7 +91,7 @@ def springs_at(system: System, y: Array) -> Springs:
         return np.asarray((x + moved)[internal].reshape(-1, _CELL) / 2)
 
     slack = _slopes(jump, interfaces.bonded_traction(y))
-    bonded = ~slack.any(axis=(1, 2))
+    bonded = np.count_nonzero(slack, axis=(1, 2)) == 0
     pairs = np.zeros_like(slack)
     pairs[~bonded] = _stiffness(slack[~bonded])
     return Springs(bonded, pairs, _stiffness(_slopes(strain, y[internal].reshape(-1, _CELL))))

@@ -46,7 +46,7 @@ def _print_tables(values: dict[str, Any]) -> None:
     points, *orders = values.values()
     for i, point in enumerate(points):
         for order, tensors in enumerate(orders):
-            tensor = np.array(tensors[i])
+            tensor: Any = np.array(tensors[i])
             for axes in combinations_with_replacement(range(3), order):
                 name = "G" + ("," + "".join("xyz"[axis] for axis in axes) if axes else "")
                 print(f"{name} at ({', '.join(f'{x:g}' for x in point)}) m")
