@@ -15,7 +15,7 @@ demo: install
 install: .venv/.engine
 
 test: lint debian
-	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/grainbem run sample_data/sic_cracking.toml -o results/compiled --force --set microstructure.grains=4
 	GRAINBEM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --durations 10
 
 lint: .venv/.test

@@ -28,13 +28,14 @@ inlined: Callable[[Callable[..., Any]], Any] = numba.njit(
 class Lanes(types.Type):
     def __init__(self, width: int) -> None:
         self.width = width
+        self.held = 1 << (width - 1).bit_length()  # LLVM takes other widths apart at every branch
         super().__init__(f"float32x{width}")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(ir.FloatType(), lanes.width))
+        super().__init__(manager, lanes, ir.VectorType(ir.FloatType(), lanes.held))
 
 
 def _is_flat(array: Any) -> bool:
@@ -43,7 +44,15 @@ def _is_flat(array: Any) -> bool:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Lanes) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), context.get_value_type(lanes).as_pointer())
+    return builder.bitcast(
+        builder.gep(data, [values[1]]), ir.VectorType(ir.FloatType(), lanes.width).as_pointer()
+    )
+
+
+def _resized(builder: Any, vector: Any, width: int) -> Any:
+    """Cut short, or padded with zeros."""
+    picks = [min(lane, vector.type.count) for lane in range(width)]
+    return builder.shuffle_vector(vector, vector.type(None), ir.VectorType(cgutils.int32_t, width)(picks))
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
@@ -53,9 +62,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> 
     first = builder.insert_element(
         empty, context.cast(builder, value, kind, types.float32), cgutils.int32_t(0)
     )
-    return builder.shuffle_vector(
-        first, empty, ir.Constant(ir.VectorType(cgutils.int32_t, lanes.width), None)
-    )
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(cgutils.int32_t, lanes.held), None))
 
 
 @intrinsic(prefer_literal=True)
@@ -75,7 +82,8 @@ def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     lanes = Lanes(width.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values, lanes), align=4)
+        loaded = builder.load(_address(context, builder, signature, values, lanes), align=4)
+        return _resized(builder, loaded, lanes.held)
 
     return lanes(array, types.intp, width), generate
 
@@ -87,7 +95,11 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values, vector), align=4)
+        builder.store(
+            _resized(builder, values[2], vector.width),
+            _address(context, builder, signature, values, vector),
+            align=4,
+        )
 
     return types.void(array, types.intp, vector), generate
 
@@ -98,11 +110,12 @@ def total(_: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         single = ir.FloatType()
-        kind = ir.FunctionType(single, [single, values[0].type])
+        lanes = _resized(builder, values[0], vector.width)
+        kind = ir.FunctionType(single, [single, lanes.type])
         reduce = cgutils.get_or_insert_function(
             builder.module, kind, f"llvm.vector.reduce.fadd.v{vector.width}f32"
         )
-        return builder.call(reduce, [single(0), values[0]], fastmath=("reassoc", "nsz"))
+        return builder.call(reduce, [single(0), lanes], fastmath=("reassoc", "nsz"))
 
     return types.float32(vector), generate
 

@@ -20,13 +20,25 @@ from grainbem.arrays import Array
 T = TypeVar("T")
 R = TypeVar("R")
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
-kernel: Callable[[Callable[..., Any]], Any] = numba.njit(**_OPTIONS)
-"""Decorator: compile once, cache on disk, release the lock."""
-simd_kernel: Callable[[Callable[..., Any]], Any] = numba.njit(
-    fastmath={"reassoc", "contract", "arcp", "nsz", "afn"}, **_OPTIONS
-)
-"""The same, free to reorder sums so that they vectorise. NaN and infinity keep their meaning."""
+
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """Decorator: compile once, cache on disk, release the lock."""
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return numba.njit(function, **options)
+
+
+def simd_kernel(function: Callable[..., Any]) -> Any:
+    """The same, free to reorder sums so that they vectorise. NaN and infinity keep their meaning."""
+    return kernel(function, fastmath={"reassoc", "contract", "arcp", "nsz", "afn"})
+
+
+def cache_folder() -> str | None:
+    """Where compiled kernels are kept, if anywhere."""
+    folder: str | None = kernel(cache_folder).stats.cache_path
+    return folder
 
 
 def _available() -> int:

@@ -64,8 +64,8 @@ def test_the_stored_case_runs_again_from_anywhere(tmp_path):
     source = tmp_path / "source"
     source.mkdir()
     seeds_file(source, np.random.default_rng(1).random((3, 3)) * 5)
-    text = '[microstructure]\nseeds = "seeds.csv"\nsize = 5\n[[phase]]\nmaterial = "Cu"\n[load]\nstrain = "0.1 %"\n'
-    (source / "case.toml").write_text(text + "steps = 1\n")
+    text = '[microstructure]\nseeds = "seeds.csv"\nsize = 5\n[[phase]]\nmaterial = "Cu"\n'
+    (source / "case.toml").write_text(text + '[load]\nstrain = "0.1 %"\nsteps = 1\n')
     first = grainbem.run(source / "case.toml", tmp_path / "first")
     shutil.rmtree(source)
     alone = grainbem.run(shutil.copy(first.path / "case.json", tmp_path), tmp_path / "second")

@@ -58,7 +58,7 @@ def _json_lines() -> Iterator[Callable[[Event], None]]:
 def _remark(event: Event) -> str | None:
     if event["event"] == "note":
         return f"Note: {event['message']}"
-    return _COMPILING if event.get("name") == "compiling" else None
+    return _COMPILING if event.get("name") == "compiling" and not event["done"] else None
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from grainbem.case.reading import CaseSource, blaming, read_case
 from grainbem.case.schema import Case
 from grainbem.elements.cache import MatrixCache
 from grainbem.errors import Cancelled, InputError, SolveError
+from grainbem.jobs.compiling import compile_kernels
 from grainbem.jobs.job import Job, prepare
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
@@ -103,6 +104,7 @@ def _solve_into(
         store_case(job.case, writer.folder)
         sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
         progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)
+        compile_kernels(progress)
         _write_steps(writer, job, progress, cache, state)
         if "stiffness" in job.findings:
             from grainbem.pictures.homogenization import draw_young_modulus

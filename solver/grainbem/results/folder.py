@@ -58,7 +58,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
         ) from None
     if newer:
         raise InputError(
-            f"this result has format {summary['format']}, and this grainbem reads up to {FORMAT}. Upgrade grainbem.",
+            f"this result has format {summary['format']}, and this grainbem reads up to {FORMAT}. "
+            "Upgrade grainbem.",
             file=folder,
         )
     return dict(summary)

@@ -211,7 +211,7 @@ class Stepper:
         if length < (0.02 * min(1.0, course.fine) if not self.system.inside else 1e-4):
             raise SolveError(
                 f"step {goal} found no equilibrium, even when cut back; the steps before it are kept. Under "
-                "prescribed tractions this is how a body breaks: prescribe displacements to follow it further."
+                "prescribed tractions this is how a body breaks: prescribe displacements to go further."
             )
         damping = min(course.damping + 1, len(_DAMPINGS) - 1)
         self.course = replace(course, length=length / 4, damping=damping)
