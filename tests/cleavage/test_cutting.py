@@ -1,7 +1,6 @@
 """Grains cut by planes stay closed, and keep their volume."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -128,9 +127,8 @@ def test_random_cuts_leave_closed_pieces_of_the_same_volume(body):
         meshed = [nodes.surface(domain).volume for domain in range(t.n_domains)]
         np.testing.assert_allclose(meshed, t.domain_volumes, rtol=1e-9, atol=1e-11)
         np.testing.assert_allclose(t.domain_volumes.sum(), first.domain_volumes.sum(), rtol=1e-9)
-    print(body, outcomes)
     assert outcomes[True] == 150
-    assert outcomes[False] <= 30
+    assert outcomes[False] <= 8
 
 
 @pytest.mark.parametrize(
@@ -227,7 +225,7 @@ def test_control_points_reach_every_octant_of_a_cube():
 
 def test_control_points_stay_inside_a_grain_that_is_not_convex():
     t = horseshoe()
-    x, y, z = control_points(triangles_of(replace(t), 0)).T
+    x, y, z = control_points(triangles_of(t, 0)).T
     assert len(x) > 10
     assert (
         (np.abs(x - 3) < 3) & (np.abs(y - 2.5) < 2.5) & (np.abs(z - 1) < 1) & ((np.abs(x - 3) > 1) | (y < 2))

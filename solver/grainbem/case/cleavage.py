@@ -18,7 +18,7 @@ class Cleavage(Section):
     energy_ratio: Number | None = Field(
         None,
         gt=0,
-        description="The planes' toughness over the grain boundaries', 1 by default. Strength goes as its root.",
+        description="The planes' toughness over the boundaries', 1 by default. Strength goes as its root.",
     )
     strength: Stress | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
     toughness: Toughness | None = Field(None, gt=0, description="With `strength`.")
@@ -26,7 +26,7 @@ class Cleavage(Section):
         0.25,
         ge=0.01,
         le=0.5,
-        description="No cut leaves a piece under this share of the original grain's volume. Less is slower.",
+        description="No cut leaves a piece under this share of the original grain. Less is slower.",
     )
 
     @model_validator(mode="after")
@@ -43,6 +43,6 @@ class Cleavage(Section):
                 raise KeyProblem(
                     "planes", f"{plane} is not a plane. Give three or four indices, not all zero."
                 )
-            if len(plane) == 4 and sum(plane[:3]):
+            if len(plane) == 4 and plane[0] + plane[1] + plane[2] != 0:
                 raise KeyProblem("planes", f"{plane} is not a plane: in (h k i l), h + k + i must be 0.")
         return self

@@ -78,7 +78,8 @@ class Patch:
         self.size, self.vertices, self.n_faces = t.size, t.vertices, t.n_faces
         self.changed: set[int] = set()
         near = np.zeros(len(t.vertices), bool)
-        near[t.corner_vertex[np.isin(t.face_domains, domains).any(axis=1)[t.corner_face]]] = True
+        own = np.isin(t.face_domains[:, 0], domains) | np.isin(t.face_domains[:, 1], domains)
+        near[t.corner_vertex[own[t.corner_face]]] = True
         faces = np.unique(t.corner_face[near[t.corner_vertex]])
         counts = np.diff(t.corner_start)[faces]
         chosen, start = ranges(t.corner_start[faces], counts), starts(counts).tolist()

@@ -4,34 +4,19 @@ First every face that the plane crosses is split. The faces above the plane then
 and each loop of that rim becomes a cleavage face. So the pieces are closed by construction.
 """
 
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from grainbem.arrays import Array, freeze
-from grainbem.geometry.cut_faces import (
-    NEW,
-    Corner,
-    Degenerate,
-    Edge,
-    Face,
-    Loop,
-    Patch,
-    Plane,
-    area_vector,
-    edges,
-)
+from grainbem.geometry.cut_faces import NEW, Degenerate, Face, Patch, Plane
+from grainbem.geometry.cut_pieces import Pieces, Side
 from grainbem.geometry.tessellation import FaceKind, Tessellation
 
 SNAP = 0.05
 """A plane may move by this share of the grain's thickness, to meet a vertex or to keep clear of it."""
 _TOLERANCE = 1e-7
 """A vertex lies in the plane within this share of the grain's thickness."""
-
-Side = tuple[int, int]
-"""A face, and 0 for its first domain or 1 for its second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,11 +91,9 @@ def cut_grain(
     thickness = float(np.ptp(heights))
     tolerance = _TOLERANCE * thickness
     for height in _offsets(np.unique(heights), offset, snap * thickness, tolerance):
-        plane = Plane(normal, height, tolerance)
+        planes = {domain: Plane(normal, height, tolerance).moved(-shift) for domain, shift in shifts.items()}
         try:
-            return _cut(
-                patch, grain, {domain: plane.moved(-shift) for domain, shift in shifts.items()}, least
-            )
+            return _cut(patch, grain, planes, least)
         except Degenerate:
             patch = Patch(tessellation, list(shifts))
     return None
@@ -133,21 +116,24 @@ def _offsets(heights: Array, wanted: float, reach: float, tolerance: float) -> l
 def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cut:
     for domain, plane in planes.items():
         patch.split(domain, plane)
-    pieces = _Pieces(patch)
+    pieces = Pieces(patch)
     for domain, plane in planes.items():
         pieces.divide(domain, plane)
     pieces.rejoin_under(least)
     if not pieces.caps:
         raise Degenerate
+    return _numbered(patch, pieces, grain)
 
+
+def _numbered(patch: Patch, pieces: Pieces, grain: int) -> Cut:
+    """The largest piece of the grain, and of each domain, keeps its index."""
     t, domains, grains = patch.base, pieces.domains(), pieces.grains()
     domain_origin, domain_grain = list(range(t.n_domains)), t.domain_grain.tolist()
     grain_index = {
-        label: t.n_grains + i - 1 if i else grain
-        for i, (label, _) in enumerate(pieces.volumes(grains).most_common())
+        label: t.n_grains + i - 1 if i else grain for i, label in enumerate(pieces.volumes(grains))
     }
     domain_index: dict[Side, int] = {}
-    for label, _ in pieces.volumes(domains).most_common():
+    for label in pieces.volumes(domains):
         index = origin = patch.faces[label[0]].domains[label[1]]
         if origin in domain_index.values():
             index = len(domain_origin)
@@ -174,116 +160,3 @@ def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cu
         np.array(domain_origin),
         grain_origin,
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Cap:
-    """A loop of the section, anticlockwise about the plane's normal, and a face next to it on each side."""
-
-    loop: Loop
-    apex: Array
-    below: Side
-    above: Side
-
-
-class _Pieces:
-    """Sorts the sides of a grain's split faces into domains and grains, each labelled by one of its sides."""
-
-    def __init__(self, patch: Patch) -> None:
-        self.patch = patch
-        self.caps: list[_Cap] = []
-        self._joints: list[tuple[Side, Side]] = []
-        self._cones: dict[Side, float] = {}
-
-    def divide(self, domain: int, plane: Plane) -> None:
-        patch = self.patch
-        loops = {side: patch.outline(*side) for side in patch.sides(domain)}
-        corners = tuple({corner: None for loop in loops.values() for corner in loop})
-        sign = dict(zip(corners, patch.signs(corners, plane), strict=True))
-        level = {side: sum(sign[corner] for corner in loop) for side, loop in loops.items()}
-        if not all(level.values()):
-            raise Degenerate
-        owner = {edge: side for side, loop in loops.items() for edge in edges(loop)}
-        rim: list[Edge] = []
-        touching = False
-        for (tail, head), side in owner.items():
-            other = owner[head, tail]
-            if level[side] * level[other] > 0:
-                self._joints.append((side, other))
-                touching |= sign[tail] == sign[head] == 0
-            elif level[side] > 0:
-                rim.append((tail, head))
-        # A ridge or a tip that only touches the section would pinch a piece to no thickness.
-        if rim and (touching or len(rim) != list(sign.values()).count(0)):
-            raise Degenerate
-
-        # Cones from a point of the plane give each piece's volume without its caps.
-        centre = patch.points(corners[:1])[0]
-        centre = centre - (plane.normal @ centre - plane.offset) * plane.normal
-        for (index, side), loop in loops.items():
-            apex = patch.faces[index].apex - side * patch.size * patch.faces[index].image
-            self._cones[index, side] = float((apex - centre) @ area_vector(patch.points(loop))) / 3
-        for loop in _chained(rim):
-            points = patch.points(loop)
-            area, apex = area_vector(points), points.mean(axis=0)
-            if area @ plane.normal <= 1e3 * plane.tolerance**2:
-                raise Degenerate
-            self.caps.append(_Cap(loop, apex, owner[loop[1], loop[0]], owner[loop[0], loop[1]]))
-
-    def domains(self) -> dict[Side, Side]:
-        return _components(self._cones, self._joints)
-
-    def grains(self) -> dict[Side, Side]:
-        seams = [
-            index for index, side in self._cones if side and self.patch.faces[index].kind == FaceKind.SEAM
-        ]
-        return _components(self._cones, [*self._joints, *(((index, 0), (index, 1)) for index in seams)])
-
-    def volumes(self, labels: dict[Side, Side]) -> Counter:
-        volumes: Counter = Counter()
-        for side, label in labels.items():
-            volumes[label] += self._cones[side]
-        return volumes
-
-    def rejoin_under(self, least: float) -> None:
-        """Drop the caps that part off less than ``least``, smallest first."""
-        while self.caps:
-            grains, domains = self.grains(), self.domains()
-            parted = []
-            for cap in self.caps:
-                # Seams may still join the two sides, in a grain that runs right through a periodic cell.
-                labels = domains if grains[cap.below] == grains[cap.above] else grains
-                volumes = self.volumes(labels)
-                small = min(labels[cap.below], labels[cap.above], key=volumes.__getitem__)
-                parted.append((volumes[small], small, labels))
-            volume, small, labels = min(parted, key=lambda entry: entry[0])
-            if volume > least:
-                return
-            dropped = [cap for cap in self.caps if small in (labels[cap.below], labels[cap.above])]
-            self._joints += [(cap.below, cap.above) for cap in dropped]
-            domains = self.domains()
-            self.caps = [cap for cap in self.caps if domains[cap.below] != domains[cap.above]]
-
-
-def _chained(rim: list[Edge]) -> list[Loop]:
-    following: dict[Corner, Corner] = dict(rim)
-    if len(following) < len(rim):
-        raise Degenerate
-    loops = []
-    while following:
-        loop = [next(iter(following))]
-        while (corner := following.pop(loop[-1])) != loop[0]:
-            loop.append(corner)
-        loops.append(tuple(loop))
-    return loops
-
-
-def _components(sides: Iterable[Side], joints: list[tuple[Side, Side]]) -> dict[Side, Side]:
-    """For each side, one that stands for all those joined to it."""
-    group = {side: [side] for side in sides}
-    for first, second in joints:
-        if group[first] is not group[second]:
-            group[first] += group[second]
-            for side in group[second]:
-                group[side] = group[first]
-    return {side: members[0] for side, members in group.items()}

@@ -22,7 +22,7 @@ def cleaving_stepper(case: Case, materials: list[Material]) -> Callable[..., Ste
 
 def phase_planes(case: Case, materials: list[Material]) -> list[CleavagePlanes | None]:
     """For each phase, how it cleaves, or None."""
-    boundaries = case.grain_boundaries or GrainBoundaries()
+    boundaries = case.grain_boundaries or GrainBoundaries.model_validate({})
     return [
         _planes(phase.cleavage, material, boundaries, f"phase.{number}.cleavage") if phase.cleavage else None
         for number, (phase, material) in enumerate(zip(case.phase, materials, strict=True), 1)
@@ -52,8 +52,8 @@ def _law(table: Cleavage, boundaries: GrainBoundaries, key: str) -> CohesiveCons
         strength, toughness = ratio**0.5 * boundaries.strength, ratio * boundaries.toughness
     else:
         raise InputError(
-            "the planes' strength follows from that of the grain boundaries, which have none. Give "
-            "[grain_boundaries] a `strength` and a `toughness`, or give these two here instead of `energy_ratio`.",
+            "the planes' strength follows from the grain boundaries', which have none. Give `strength` and "
+            "`toughness` in [grain_boundaries], or in [phase.cleavage] with no `energy_ratio`.",
             key=f"{key}.energy_ratio" if table.energy_ratio else key,
         )
     return CohesiveConstants(

@@ -21,9 +21,10 @@ _BESIDE_A_CRACK = 1.3
 """The utilisation that calls for a cut parallel to a crack that bounds the piece. That crack holds the
 piece near the threshold, where the mesh's error alone would call for one cut after another."""
 _CONCENTRATION = 1.5
-"""How far a control point's effective traction may exceed the mean's, in rms departures of the surface's tractions."""
+"""A control point's effective traction exceeds that of the mean stress by at most this many times the
+rms departure of the surface's tractions from that stress. Cracking aggregates reach about 1.4."""
 _CENTRAL = 1.0
-"""A plane counts for 1 + this times the smaller piece's share: a crack near the middle unloads more of the grain."""
+"""A plane's weight is 1 + this times the smaller piece's share: a crack near the middle unloads more."""
 _TRIES = 3
 
 
@@ -98,7 +99,7 @@ class Search:
         return Estimates(*found)
 
     def overloads(self, equilibrium: Equilibrium, domains: Array) -> list[Overload]:
-        """One for each of these ``domains`` that has room for a cut. Plastic ones use their cells' stresses."""
+        """One for each of the ``domains`` with room for a cut. Plastic ones use their cells' stresses."""
         problem, cells = self._problem, self._cells
         displacement, traction = equilibrium.displacement, equilibrium.traction
         plastic = set(cells.domains).intersection(domains.tolist()) if cells else set()
@@ -135,7 +136,7 @@ class Search:
         return Overload(grain, float(used.max()), float(urgency.max()), planes)
 
     def _allowance(self, normals: Array) -> Array:
-        """(n_grains, n) the utilisation at which a cut is due along each of the ``normals`` (n_grains, n, 3)."""
+        """(n_grains, n) the utilisation at which a cut is due, for the ``normals`` (n_grains, n, 3)."""
         t = self._tessellation
         cracks = t.face_kind == FaceKind.CLEAVAGE
         grains, areas = t.face_grains[cracks].ravel(), t.face_area_vectors[cracks].repeat(2, axis=0)

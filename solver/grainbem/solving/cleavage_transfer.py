@@ -51,7 +51,7 @@ class Transfer:
 
         if self._cells:
             inner = slice(self.old.variables.n_nodal, None)
-            values = np.append(values, self._cells.strains(source.values[inner]))
+            values = np.append(values, self._cells.tensors(source.values[inner]))
             forces = np.append(forces, self._cells.forces(source.forces[inner]))
         values, forces = values * variables.root_weights, forces / variables.root_weights
         x, y = values + forces, values - forces
@@ -118,7 +118,7 @@ def _conserved(before: Array, old_areas: Array, after: Array, areas: Array) -> A
 
 
 def _inner_displacement(source: Equilibrium, domains: Array, points: Array) -> Array:
-    """A guess (n, 3) at ``points`` inside ``domains``: the affine field, plus the rest by inverse distance."""
+    """A guess (n, 3) at ``points`` in ``domains``: the affine field, and the rest by inverse distance."""
     nodes, found = source.problem.nodes, np.empty_like(points)
     gradients = nodes.mean_gradients(source.displacement)
     for domain in np.unique(domains):

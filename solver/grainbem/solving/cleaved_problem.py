@@ -1,6 +1,7 @@
 """A problem after cuts, and the arrays from which a checkpoint rebuilds it."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,8 @@ class Lineage:
         return {f"cut_{name}": values for name, values in arrays.items()}
 
     def restored(self, state: dict[str, Array]) -> "Lineage":
-        tessellation = replace(self.tessellation, **{name: state[f"cut_{name}"] for name in _GEOMETRY})
+        arrays: dict[str, Any] = {name: state[f"cut_{name}"] for name in _GEOMETRY}
+        tessellation = replace(self.tessellation, **arrays)
         return Lineage(tessellation, state["cut_face_root"], state["cut_grain_root"], state["cut_parents"])
 
 

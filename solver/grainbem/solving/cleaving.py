@@ -15,9 +15,10 @@ import numpy as np
 from grainbem.arrays import Array
 from grainbem.geometry.cutting import Cut, cut_grain
 from grainbem.geometry.tessellation import FaceKind
+from grainbem.solving.cleavage_cells import relieved
 from grainbem.solving.cleavage_planes import CleavagePlanes
 from grainbem.solving.cleavage_search import Overload, Search
-from grainbem.solving.cleavage_transfer import Transfer
+from grainbem.solving.cleavage_transfer import Carried, Transfer
 from grainbem.solving.cleaved_problem import Lineage, cleaved_problem
 from grainbem.solving.condition import Increment
 from grainbem.solving.equilibrium import Equilibrium
@@ -29,13 +30,15 @@ from grainbem.solving.system import System
 _DUE = 1.002
 """The urgency that calls for a cut: 1, and room for the solver's tolerance."""
 _OVERSHOOT = 0.25
-"""A step that goes this far beyond it is shortened first, lest it cut grains that the first crack would unload."""
+"""A step that goes this far beyond it is shortened, lest it cut grains that the first crack would unload."""
 _EARLY = 0.1, 0.3
-"""The least and the most by which a rising utilisation may fall short of 1, in a grain cut with one that is due."""
+"""A grain is cut with one that is due if its rising utilisation is within a margin of 1, between these."""
 _CROWD = 20
 """With fewer grains than this, both margins shrink: there is little reassembly to save."""
 _RESOLVED = 0.3
 """The rise in utilisation over a step that resolves cracking well."""
+_RELIEFS = 5
+"""The most solves that fit carried plastic strains to their new cells."""
 
 
 class CleavingStepper(Stepper):
@@ -115,7 +118,7 @@ class CleavingStepper(Stepper):
         return (allowed - 0.03 - earlier) / rate
 
     def _margin(self, new: Equilibrium) -> float:
-        """How early a plane may be cut. The nearer the boundaries are to failure, the less the load will rise."""
+        """How early to cut. The nearer the boundaries are to failure, the less the load will still rise."""
         problem = self.system.problem
         nodes, strengths = problem.nodes, np.array([*(law.strength for law in problem.laws), math.inf])
         shares = (new.traction**2).sum(axis=1) / strengths[problem.face_law[nodes.face]] ** 2
@@ -124,16 +127,15 @@ class CleavingStepper(Stepper):
         return self._crowd * float(np.clip(1 - used, *_EARLY))
 
     def _cut(self, overloads: list[Overload]) -> Cut | None:
-        """Each grain once, along the first plane that leaves sound pieces. None if no due grain can be cut."""
+        """Each grain once, along the first plane that leaves sound pieces. None if no due one can be cut."""
         whole, done = None, set()
         for overload in overloads:
             if overload.grain in done or (whole is None and overload.urgency <= _DUE):
                 continue
             tessellation = whole.tessellation if whole else self._lineage.tessellation
+            least = self._search.least[overload.grain]
             for normal, offset in overload.planes:
-                if cut := cut_grain(
-                    tessellation, overload.grain, normal, offset, self._search.least[overload.grain]
-                ):
+                if cut := cut_grain(tessellation, overload.grain, normal, offset, least):
                     whole = whole.then(cut) if whole else cut
                     done.add(overload.grain)
                     break
@@ -153,3 +155,21 @@ class CleavingStepper(Stepper):
         self.slope = (transfer.equilibrium(new).x - self.now.x) / length
         self.course = replace(self.course, length=length)
         self.adopt(system)
+        if system.inside:
+            self._relieve()
+
+    def _relieve(self) -> None:
+        """Fit the carried plastic strains to their new cells, at the present load and in no time."""
+        system, level, last = self.system, self.schedule.level(self.course.position), math.inf
+        for _ in range(_RELIEFS):
+            system.begin(Increment(level))
+            attempt = self.method.solve(self.now.x, 10 * self.tolerance, self.course.reference)
+            self._iterations += attempt.iterations
+            if not attempt.converged:
+                return
+            self.now = Carried(system, attempt.x, attempt.y, self.now)
+            state, error = relieved(system.state(), self.now)
+            if error < 0.02 or error > 0.8 * last:
+                return
+            system.restore(state)
+            last = error
