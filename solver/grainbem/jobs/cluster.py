@@ -1,6 +1,7 @@
 """Solves realisations on Dask: on an existing cluster, or on local processes."""
 
 import logging
+import signal
 import time
 from asyncio import CancelledError
 from collections.abc import Iterator
@@ -41,12 +42,18 @@ def dask_client(scheduler: str | None, workers: int) -> Iterator[Any]:
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
                 worker_dashboard_address=None,
                 memory_limit=0,
+                preload=[__name__],
                 local_directory=stack.enter_context(TemporaryDirectory(prefix="grainbem-")),
                 silence_logs=logging.CRITICAL,
             )
             client = distributed.Client(stack.enter_context(cluster), set_as_default=False)
         stack.callback(client.close)
         yield client
+
+
+def dask_setup(worker: Any) -> None:
+    """Dask calls this in each local worker. Ctrl-C is left to the main process, which then stops them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def solve_all(
