@@ -42,7 +42,8 @@ LAW_KEYS: dict[str, dict[str, Any]] = {
 """Each law's keys and their defaults. For a REQUIRED key the value is an example, which the panel offers."""
 REQUIRED = {"voce": ("tau0", "tau_s", "h0"), "phenopowerlaw": ("tau0", "tau_s", "h0")}
 
-_NOT_MODELLED = {"tw": "twinning", "schmid": "non-Schmid stress", "kinematic": "kinematic hardening"}
+_NOT_MODELLED = dict.fromkeys(["tw", "twin", "twins", "twinning"], "twinning")
+_NOT_MODELLED |= {"schmid": "non-Schmid stress", "kinematic": "kinematic hardening"}
 _ONE_OR_EACH = BeforeValidator(listed), Field(min_length=1)
 _Stresses = Annotated[list[Annotated[Stress, Field(gt=0)]], *_ONE_OR_EACH]
 _Moduli = Annotated[list[Annotated[Stress, Field(ge=0)]], *_ONE_OR_EACH]
@@ -56,6 +57,13 @@ def _constant(key: str, description: str) -> Any:
     """The schema's ``laws`` tells which laws take the key, and the value that each starts from."""
     laws = {law: keys[key] for law, keys in LAW_KEYS.items() if key in keys}
     return Field(None, description=description, json_schema_extra={"laws": laws})
+
+
+def not_modelled(key: str) -> str | None:
+    """Why an unknown key is refused, if it asks for physics that no law has."""
+    words = [word.removeprefix("non") for word in key.lower().replace("-", "_").split("_")]
+    found = (physics for word in words for mark, physics in _NOT_MODELLED.items() if word == mark)
+    return next((f"{physics} is not modelled. Remove the key." for physics in found), None)
 
 
 def _family_names(value: Any) -> Any:
@@ -123,16 +131,6 @@ class Plasticity(Section):
         whole = self.model_copy(update={**defaults, **given, "lattice": lattice, "families": families})
         whole._check_saturation(len(families))
         return whole
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_other_physics(cls, table: Any) -> Any:
-        for key in table if isinstance(table, dict) else ():
-            words = str(key).lower().replace("-", "_").split("_")
-            for mark, physics in _NOT_MODELLED.items():
-                if any(word.removeprefix("non").startswith(mark) for word in words):
-                    raise KeyProblem(str(key), f"{physics} is not modelled. Remove the key.")
-        return table
 
     @model_validator(mode="after")
     def _check(self) -> Self:

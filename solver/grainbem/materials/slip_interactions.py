@@ -56,7 +56,7 @@ def interaction_matrix(systems: SlipSystems, coefficients: Sequence[float]) -> A
     """
     values, kinds = list(coefficients), interaction_kinds(systems)
     if len(values) == 2:
-        return np.where(np.eye(len(systems), dtype=bool), *values).astype(float)
+        kinds = 2 - np.eye(len(systems), dtype=int)
     if len(values) == 6 and systems.lattice == "fcc":
         values.insert(4, values[4])
     if len(values) < kinds.max():

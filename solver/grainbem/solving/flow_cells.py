@@ -117,6 +117,7 @@ class PlasticCells(Cells):
             values = equilibrium.values[variables.of_domain(domain)]
             nodal = values[: -5 * len(divided.cells)].reshape(-1, 3)
             nodal -= nodal.mean(axis=0)
+            assert divided.normal_stress is not None
             normal = divided.normal_stress @ values.astype(np.float32)
             stress[self.cell_start[domain] : self.cell_start[domain + 1], :3] += normal[:, None]
         return stress
