@@ -62,6 +62,8 @@ def draw_demo(result: grainbem.Result, path: Path) -> None:
     figure.text(
         0.89, 0.925, f"{result.summary['grains']} grains of silicon carbide", ha="center", fontsize=12
     )
+    remark = f"In 1 the grains are drawn apart.\nIn 2 and 3, displacements × {broken.warp:.0f}."
+    figure.text(0.625, 0.04, remark, color="0.4", fontsize=9)
     figure.savefig(path, pil_kwargs={"optimize": True})
 
 

@@ -5,12 +5,16 @@ from matplotlib.figure import Figure
 from grainbem.case.reading import read_case
 from grainbem.jobs.materials import phase_materials
 from grainbem.pictures.green import green_figure
+from grainbem.pictures.slip import systems_figure
 from grainbem.results.folder import CASE
 from grainbem.results.reading import Result
 
 
 def lesson_figures(name: str, result: Result) -> dict[str, Figure]:
     """By file name."""
-    if name != "green_function":
-        return {}
-    return {"green_function.png": green_figure(phase_materials(read_case(result.path / CASE))[0])}
+    if name == "green_function":
+        return {"green_function.png": green_figure(phase_materials(read_case(result.path / CASE))[0])}
+    first = result.summary["phases"][result.grains["phase"][0] - 1] if result.steps else {}
+    if name in ("schmid_law", "hardening") and first.get("slip_normals") and "slip" in result.grains_at(-1):
+        return {"slip_systems.png": systems_figure(result)}
+    return {}

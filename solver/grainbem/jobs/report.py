@@ -30,6 +30,7 @@ _STORED = {
     "sizes.png": "The grains' sizes.",
     "pole_figures.png": "The grains' orientations.",
     "green_function.png": "The Green's function of the first phase.",
+    "slip_systems.png": "The slip systems of grain 1.",
 }
 _MOST_BYTES = 20_000_000
 _MOST_TABLES = 30

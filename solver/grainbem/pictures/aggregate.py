@@ -13,12 +13,13 @@ from grainbem.arrays import Array
 from grainbem.materials.tensors import COMPONENTS
 from grainbem.pictures.raster import view_axes
 from grainbem.pictures.rendering import Body, direction, render
+from grainbem.pictures.slip import grain_orientations
 from grainbem.results.reading import Columns, Result
 
 _INTACT = "#e9edf3"
 _DAMAGE = LinearSegmentedColormap.from_list("damage", [_INTACT, "#ffd97a", "#ffa23e", "#ff6435"])
 _CLEAVAGE = LinearSegmentedColormap.from_list("cleavage", [_INTACT, "#9fdcf0", "#2f8ff0"])
-_SLIP = LinearSegmentedColormap.from_list("slip", colormaps["plasma"](np.linspace(0.1, 1, 16)))
+_SLIP = LinearSegmentedColormap.from_list("slip", colormaps["plasma"](np.linspace(0.2, 0.95, 16)))
 _STRESS = LinearSegmentedColormap.from_list("stress", ["#3f55b0", "#3f95d0", "#58c9c2", "#b5e58c", "#fff06a"])
 _CLEAVAGE_PLANE = 2
 _AZIMUTH, _ELEVATION = -58, 22
@@ -76,10 +77,15 @@ def portrait(
     values, scales = _field(result, step, surface, str(field))
     cleaved = surface["kind"] == _CLEAVAGE_PLANE
     tint = 0.9 + 0.1 * (grain * 0.618034 % 1)
+    if field == "slip":
+        slip, values = values[:, 0], _slip_traces(result, step, surface)
 
     def paint(shown: Array, triangle: Array) -> Array:
         if not scales:
             return _label_colours(np.rint(shown).astype(int))
+        if field == "slip":
+            lines = np.where(shown % 1 > 0.88, 0.72, 1)[:, None]
+            return np.asarray(lines * scales[0].colours(scales[0].norm(slip[triangle]))[:, :3])
         colours: Array = scales[0].colours(scales[0].norm(shown))[:, :3]
         if field == "damage":
             colours[cleaved[triangle]] = _CLEAVAGE(shown[cleaved[triangle]])[:, :3]
@@ -112,13 +118,13 @@ def _field(result: Result, step: int, surface: Columns, field: str) -> tuple[Arr
     if field == "displacement":
         lengths = np.linalg.norm(surface["displacement"], axis=1)[triangles]
         top = float(lengths.max()) or 1.0
-        bands = colormaps["Spectral_r"].resampled(14)
-        return np.maximum(lengths, top / 50), [Scale("Displacement (µm)", bands, LogNorm(top / 50, top))]
+        bands = colormaps["Spectral_r"].resampled(16)
+        return np.maximum(lengths, top / 300), [Scale("Displacement (µm)", bands, LogNorm(top / 300, top))]
     if field in ("grain", "phase"):
         return surface[field][:, None].repeat(3, axis=1), []
     if field == "slip":
         values = result.grains_at(step)["slip"][surface["grain"] - 1]
-        label, colours = "Total slip, mean of each grain", _SLIP
+        label, colours = "Total slip of each grain (lines: its most active plane)", _SLIP
     else:
         values, label, colours = surface["von_mises"], "Von Mises stress, mean of each grain (MPa)", _STRESS
     middle = (values.min() + values.max()) / 2
@@ -126,6 +132,23 @@ def _field(result: Result, step: int, surface: Columns, field: str) -> tuple[Arr
     return values[:, None].repeat(3, axis=1), [
         Scale(label, colours, Normalize(middle - reach, middle + reach))
     ]
+
+
+def _slip_traces(result: Result, step: int, surface: Columns) -> Array:
+    """(n, 3) the corners' heights over their grain's most active slip plane, in spacings of the lines drawn."""
+    grains = result.grains_at(step)
+    normals = np.zeros((len(grains["id"]), 3))
+    for number, phase in enumerate(result.summary["phases"], 1):
+        own = (grains["phase"] == number) & (grains["slip"] > 0.02 * grains["slip"].max())
+        if own.any():
+            planes = np.array(phase["slip_normals"], float)
+            slips = np.abs([grains[f"slip_{system + 1}"][own] for system in range(len(planes))])
+            normals[own] = planes[((np.abs(planes @ planes.T) > 0.999) @ slips).argmax(axis=0)]
+    normals = np.einsum("gij,gi->gj", grain_orientations(grains), normals)
+    spacing = max(np.cbrt(grains["volume"].mean()) / 9, np.ptp(surface["points"]) / 60)
+    corners = surface["points"][surface["triangles"]]
+    heights: Array = np.einsum("nci,ni->nc", corners, normals[surface["grain"] - 1])
+    return heights / spacing
 
 
 def _label_colours(labels: Array) -> Array:
