@@ -88,7 +88,7 @@ def phase_entry(material: Material, lattice: str | None = None) -> dict[str, Any
 
 
 def slip_entry(lattice: str, families: list[str], constants: dict[str, list[float]]) -> dict[str, Any]:
-    """A ``plastic`` table, from a case's phenopowerlaw. A family that does not slip holds another's values."""
+    """A ``plastic`` table, from a case's phenopowerlaw. An idle family holds another's values."""
     known = list(FAMILIES[lattice])
     listed = known[: max(map(known.index, families)) + 1]
     counts = [len(slip_systems(lattice, [name], None)) if name in families else 0 for name in listed]

@@ -55,6 +55,8 @@ def _orientations(table: Table, note: Callable[[str], None], angle_unit: str | N
     quaternions = None
     if table.has(*_vector("avgquats", 4)):
         quaternions = np.roll(table.columns(*_vector("avgquats", 4)), 1, axis=1) * [1, -1, -1, -1]
+    if name is None and any(table.has(column) for name in _EULER_NAMES for column in _vector(name)):
+        raise InputError("an Euler angle's column is missing. Export the table again.", file=table.path)
     if name is None:
         return None if quaternions is None else matrices("quaternion", quaternions, table.error)
 

@@ -28,7 +28,9 @@ def _indexed(path: Path, g: Array, phases: Array, indexed: Array, note: Callable
 
 def read_ang(path: Path, note: Callable[[str], None]) -> GrainList:
     """EDAX: ``phi1 Phi phi2 x y IQ CI phase …`` in radians, with a hexagonal x along a."""
-    table = read_table(path, lambda _: False, "rows of at least 8 numbers", bare_widths=range(8, 30))
+    table = read_table(
+        path, lambda _: False, "`#` lines above rows of at least 8 numbers", bare_widths=range(8, 30)
+    )
     values = table.numbers([0, 1, 2, 6])
     angles, confidence = values[:, :3], values[:, 3]
     indexed = (confidence >= 0) & (np.abs(angles - 4 * np.pi).max(axis=1) > 1e-3)
@@ -58,7 +60,7 @@ def read_ctf(path: Path, note: Callable[[str], None]) -> GrainList:
     gammas = re.findall(lattice, text[:100_000], re.MULTILINE)
     if phases.max() >= len(gammas):
         raise table.error(
-            phases.argmax(),
+            int(phases.argmax()),
             f"the header gives no lattice for phase {phases.max() + 1}. Export the map again.",
         )
     for phase, gamma in enumerate(gammas):

@@ -18,6 +18,8 @@ _HEADER_LINES = 1000
 _WORD = re.compile(r"[^\s(\[]+(?:\s?[(\[][^)\]]{0,12}[)\]])?")
 _TITLE = re.compile(r"(.*?)(?:[(\[]([^)\]]*)[)\]]|[_/ ](nm|um|mm|cm|m|deg|degrees|rad|radians))?")
 _SPELLINGS = str.maketrans({"φ": "phi", "ϕ": "phi", "µ": "u", "μ": "u", "₁": "1", "₂": "2"})
+_SPREADSHEET_ERROR = re.compile(r'[ "]*#(?:[¡¿]?[A-Z/0]+[!?]|N/[AD]|NV|##+)"?[ \t;,]+"?[-+.\d#]')
+_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -118,7 +120,11 @@ def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//"))
+    return line.lstrip(' \t"').startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)
+
+
+def _is_unit(cell: str) -> bool:
+    return len(cell) < 10 and not any(map(str.isdigit, cell[:2])) and math.isnan(number(cell))
 
 
 def _header(
@@ -174,7 +180,9 @@ def read_table(
                 break  # a damaged first row, or a header of other columns
             return _rows(path, lines[index:], delimiter, [], first_only)
     found = f"its first line is {lines[0][1][:60]!r}" if lines else "it is empty"
-    raise InputError(f"the file has no header with {wanted}: {found}. Add that header.", file=path)
+    raise InputError(
+        f"the file has no header with {wanted}: {found}. Check it, or add that header.", file=path
+    )
 
 
 def _rows(
@@ -190,8 +198,13 @@ def _rows(
                 break
             if [_title(cell) for cell in cells] == titles:
                 continue
+        if not table.rows and len(cells) == len(titles) and all(map(_is_unit, cells)):
+            table.units[:] = [cell.lower().translate(_SPELLINGS).strip("-()[]") for cell in cells]
+            continue
         table.rows.append(cells)
         table.lines.append(line_number)
+        if cells[0].lower().rstrip(":") in _SUMMARIES:
+            raise table.error(-1, f"the row {cells[0]!r} sums up the others. Remove it.")
         if len(cells) > table.width or (len(cells) < table.width and (delimiter == " " or not titles)):
             hint = " With decimal commas, separate the columns by semicolons." if delimiter == "," else ""
             raise table.error(

@@ -135,7 +135,7 @@ def _box(t: Tessellation, u: _Unfolded) -> Iterator[str]:
     on_wall = (np.abs(u.points[:, :, None] - t.box.T) < 1e-7 * t.size[:, None]).reshape(-1, 6) & (
         not t.periodic
     )
-    corners = list(product((0, 1), (2, 3), (4, 5)))
+    corners: list[tuple[int, ...]] = list(product((0, 1), (2, 3), (4, 5)))
     edges = [(a, b) for a in range(6) for b in range(6) if a // 2 < b // 2]
 
     def label(walls: Iterable[int]) -> str:
@@ -164,7 +164,7 @@ def _box(t: Tessellation, u: _Unfolded) -> Iterator[str]:
 
 
 def _pairs(keys: Array, images: Array) -> Array:
-    """Rows of secondary, primary and shift, for items that have the same row of ``keys`` as an earlier one."""
+    """Rows of secondary, primary and shift, for the items whose ``keys`` repeat an earlier item's."""
     _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     primary, item = first[kind.ravel()], np.arange(len(keys))
     return np.column_stack([item + 1, primary + 1, images - images[primary]])[primary != item]

@@ -28,7 +28,9 @@ class Tokens:
 
     def words(self, count: int) -> list[str]:
         if self.place + count > len(self._words):
-            raise self.error("the file ends too early. Copy or export it again.", len(self._words) - 1)
+            raise self.error(
+                "the file ends too early. Copy or export it again.", max(len(self._words) - 1, 0)
+            )
         self.place += count
         return self._words[self.place - count : self.place]
 

@@ -6,6 +6,7 @@ there is no topology that a degenerate set of seeds could break.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -93,6 +94,11 @@ def _cut(
         loop[i, 2] = plane[3] * nz - u * sign * nx - v * ny
     labels[used, 0] = 4
     for face in range(used):
+        highest = -math.inf
+        for i in range(labels[face, 0]):
+            highest = max(highest, loops[face, i, 0] * nx + loops[face, i, 1] * ny + loops[face, i, 2] * nz)
+        if highest - plane[3] < -100 * slack:  # only the faces that the plane touches can bound the new one
+            continue
         if labels[used, 0] > 0:
             labels[used, 0] = _clip(loop, labels[used, 0], planes[face], slack, spare)
         labels[face, 0] = _clip(loops[face], labels[face, 0], plane, slack, spare)
@@ -158,7 +164,8 @@ def _cells(
     slack = 1e-14 * diagonal
     n_corners = n_faces = 0
     for cell in range(first, last):
-        used, radius = np.int64(0), diagonal
+        used: Any = np.int64(0)  # a plain 0 would compile the callees twice
+        radius = diagonal
         for wall in range(6):
             axis, sign = wall // 2, 2 * (wall % 2) - 1
             for k in range(3):

@@ -46,6 +46,20 @@ class Collapse:
     images: list[int]
     loops: list[list[Corner]]
 
+    def doubled_corners(self) -> list[list[int]]:
+        """Where two faces would share two edges in a row: those three corners' places in the joined loops."""
+        seen, doubled, first = set(), [], 0
+        for loop, move in zip(self.loops, self.images, strict=True):
+            moved = [(vertex, image + move) for vertex, image in loop]
+            for place in range(len(loop)):
+                before, after = (place - 1) % len(loop), (place + 1) % len(loop)
+                key = moved[place], frozenset((moved[before], moved[after]))
+                if key in seen:
+                    doubled.append([first + before, first + place, first + after])
+                seen.add(key)
+            first += len(loop)
+        return doubled
+
 
 class Loops:
     """The faces of a tessellation, as lists of corners that can be changed."""

@@ -56,7 +56,13 @@ def mesh_faces(
         return np.einsum("nij,nj->ni", frames[face], points - origin[face]) / h
 
     local_outline = local(outline, corner_face[edge])
-    plane, inner, triangles, crossed = triangulate(local_outline[:, :2], outline_start, areas / h**2)
+    apex = t.face_apex[chosen]
+    fans = np.stack([local(p, corner_face) for p in (apex[corner_face], here, there)], axis=1)
+    warp = np.bincount(corner_face, np.abs(fans[:, :, 2]).sum(axis=1), len(chosen))
+    # A warped face may share two edges in a row with another. If both cut that corner off, they overlap.
+    plane, inner, triangles, crossed = triangulate(
+        local_outline[:, :2], outline_start, areas / h**2, warp > 1e-6
+    )
     rim = np.diff(outline_start)
     point_start, triangle_start = starts(rim + inner), starts(rim + 2 * inner - 2)
     triangles = triangles + point_start[owners(triangle_start), None]
@@ -65,9 +71,6 @@ def mesh_faces(
 
     lifted = np.column_stack([plane, np.zeros(len(plane))])
     lifted[on_rim, 2] = local_outline[:, 2]
-    apex = t.face_apex[chosen]
-    fans = np.stack([local(p, corner_face) for p in (apex[corner_face], here, there)], axis=1)
-    warp = np.bincount(corner_face, np.abs(fans[:, :, 2]).sum(axis=1), len(chosen))
     warped = inside[((warp > 1e-13) & ~crossed)[face[inside]]]
     if len(warped):
         lifted[warped, 2] = _fan_heights(plane[warped], face[warped], fans, corner_start)

@@ -116,6 +116,7 @@ class _Shape:
         corners, merged = self.vertices[list(vertex)] + shifts, np.equal(vertex, collapse.kept)
         domains, side_domain = np.unique(t.face_domains[faces], return_inverse=True)
         real = domains != OUTSIDE
+        doubled = np.array(collapse.doubled_corners(), dtype=int).reshape(-1, 3)
 
         def cones(apexes: Array, area_vectors: Array) -> Array:
             first = (apexes * area_vectors).sum(axis=1)
@@ -136,6 +137,7 @@ class _Shape:
             if (
                 (cosines > np.minimum(least_cosine, self.least_cosines[faces[alive]] - 1e-3).clip(0.1)).all()
                 and (turned[alive] > 0).all()
+                and _are_blunt(corners[doubled])
                 and np.abs(volumes / t.domain_volumes[domains[real]] - 1).max() < swell
             ):
                 self.vertices[collapse.kept], self.volumes[domains[real]] = place, volumes
@@ -162,6 +164,15 @@ class _Shape:
             face_apex=apexes,
         )
         return keep_corners(t, np.ones(len(vertex), dtype=bool))
+
+
+def _are_blunt(corners: Array) -> bool:
+    """Whether the angle at the middle of all ``corners`` (n, 3, 3) exceeds 120°.
+
+    Two faces that share a sharper corner would lie on each other there, and make a fin.
+    """
+    u, v = corners[:, 0] - corners[:, 1], corners[:, 2] - corners[:, 1]
+    return bool(((u * v).sum(axis=1) < -0.5 * np.sqrt((u * u).sum(axis=1) * (v * v).sum(axis=1))).all())
 
 
 def _blades(corners: Array, start: Array, apexes: Array) -> Array:

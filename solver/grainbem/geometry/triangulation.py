@@ -67,8 +67,12 @@ def _clip_ears(xy: Array, count: int, tiny: float, ends: Array, twin: Array, wor
 
 
 @kernel
-def _flip(xy: Array, first: int, last: int, ends: Array, twin: Array, stack: Array) -> None:
-    """Flip the sides from ``first`` to ``last``, and those that this upsets, until they are Delaunay."""
+def _flip(xy: Array, first: int, last: int, outline: int, ends: Array, twin: Array, stack: Array) -> None:
+    """Flip the sides from ``first`` to ``last``, and those that this upsets, until they are Delaunay.
+
+    Given the number of points on the ``outline``, flip instead the chords that cut off a single
+    corner of it (an ear), or that keep a corner from an inner point.
+    """
     for start in range(first, last):
         stack[0], depth = start, 1
         while depth > 0:
@@ -77,19 +81,19 @@ def _flip(xy: Array, first: int, last: int, ends: Array, twin: Array, stack: Arr
             t = twin[s]
             if t < 0:
                 continue
-            s1, s2, t1, t2 = (
-                s - s % 3 + (s + 1) % 3,
-                s - s % 3 + (s + 2) % 3,
-                t - t % 3 + (t + 1) % 3,
-                t - t % 3 + (t + 2) % 3,
-            )
+            s1, s2 = s - s % 3 + (s + 1) % 3, s - s % 3 + (s + 2) % 3
+            t1, t2 = t - t % 3 + (t + 1) % 3, t - t % 3 + (t + 2) % 3
             a, b, c, d = ends[s], ends[t], ends[s2], ends[t2]
             # The sine of the sum of the two angles that face the side.
             left, right = _area(xy, c, a, b) * _dot(xy, d, b, a), _dot(xy, c, a, b) * _area(xy, d, b, a)
-            if (
-                left + right >= -1e-9 * (abs(left) + abs(right))
-                or min(_area(xy, d, b, c), _area(xy, c, a, d)) <= 0
-            ):
+            wanted = left + right < -1e-9 * (abs(left) + abs(right))
+            if outline > 0:
+                to_inner = max(a, b, min(c, d)) < outline <= max(c, d)
+                has_ear = max(twin[s1], twin[s2]) < 0 or max(twin[t1], twin[t2]) < 0
+                makes_ear = max(twin[s1], twin[t2]) < 0 or max(twin[t1], twin[s2]) < 0
+                sound = min(_area(xy, d, b, c), _area(xy, c, a, d)) > 1e-3 * _dot(xy, a, b, b)
+                wanted = sound and (to_inner or (has_ear and not makes_ear))
+            if not wanted or min(_area(xy, d, b, c), _area(xy, c, a, d)) <= 0:
                 continue
             ends[s], ends[t] = d, c
             beyond_s, beyond_t = twin[s2], twin[t2]
@@ -116,8 +120,8 @@ def _insert(xy: Array, p: int, sides: int, tiny: float, ends: Array, twin: Array
             _join(twin, s + 1, u + 2)
             _join(twin, u + 1, v + 2)
             _join(twin, v + 1, s + 2)
-            _flip(xy, s, s + 1, ends, twin, stack)
-            _flip(xy, u, v + 1, ends, twin, stack)
+            _flip(xy, s, s + 1, np.int64(0), ends, twin, stack)
+            _flip(xy, u, v + 1, np.int64(0), ends, twin, stack)
             return True
     return False
 
@@ -162,6 +166,7 @@ def _triangulate(
     plane: Array,
     slot: Array,
     outline: Array,
+    earless: Array,
     all_ends: Array,
     twin: Array,
     work: Array,
@@ -183,7 +188,7 @@ def _triangulate(
             continue
         x, y = x / (3 * area), y / (3 * area)
         points, sides, zero = count, 3 * (count - 2), np.int64(0)
-        _flip(xy, zero, sides, ends, twin, stack)
+        _flip(xy, zero, sides, zero, ends, twin, stack)
 
         rows, columns = int((height + abs(y)) / _ROW), int(width + abs(x)) + 1
         for row in range(-rows, rows + 1):
@@ -210,13 +215,18 @@ def _triangulate(
             points, sides = points + 1, sides + 6
         for _ in range(6 if points > count + 1 else 0):
             _smooth(xy, count, points, sides, ends, sums)
-            _flip(xy, zero, sides, ends, twin, stack)
+            _flip(xy, zero, sides, zero, ends, twin, stack)
+        if earless[face]:
+            _flip(xy, zero, sides, count, ends, twin, stack)
         inner[face] = points - count
 
 
-def triangulate(outlines: Array, start: Array, areas: Array) -> tuple[Array, Array, Array, Array]:
+def triangulate(
+    outlines: Array, start: Array, areas: Array, earless: Array
+) -> tuple[Array, Array, Array, Array]:
     """Mesh anticlockwise polygons: ``outlines`` (n, 2), that begin at ``start`` and enclose ``areas``.
 
+    Where ``earless``, no chord cuts a corner off the outline, unless that cannot be helped.
     Returns the points (polygon after polygon, each outline before its inner points), how many inner
     points each polygon has, the triangles in each polygon's own numbering, and which polygons cross
     themselves. Such a polygon becomes the fan of a unit circle about its one inner point.
@@ -229,7 +239,7 @@ def triangulate(outlines: Array, start: Array, areas: Array) -> tuple[Array, Arr
     inner = np.zeros(len(counts), dtype=np.int64)
     room = 6 * int(np.diff(slot).max(initial=0))
     scratch = np.empty(room, dtype=np.int64), np.empty((2, room), dtype=np.int64), np.empty((room, 3))
-    _triangulate(plane, slot, counts, ends, *scratch, inner)
+    _triangulate(plane, slot, counts, np.array(earless), ends, *scratch, inner)
 
     triangles, crossed = ends.reshape(-1, 3), inner == 0
     for face in np.flatnonzero(crossed):

@@ -10,6 +10,7 @@ from grainbem.errors import InputError
 from grainbem.formats.damask import materials_text, phase_entry, slip_entry
 from grainbem.formats.seeds import seeds_text
 from grainbem.formats.tess_writer import tess_text
+from grainbem.formats.vti import grid_text
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.geometry.tessellation import OUTSIDE
 from grainbem.geometry.voronoi import voronoi
@@ -88,8 +89,6 @@ def _seeds(case: Case, aggregate: Aggregate, out: Path, progress: Progress) -> s
 
 
 def _grid(aggregate: Aggregate, voxels: int | None, out: Path, progress: Progress) -> str:
-    from grainbem.formats.vti import grid_text
-
     t = aggregate.tessellation
     if voxels is None:
         wanted = t.size.max() * np.cbrt(_VOXELS_A_GRAIN * t.n_grains / t.size.prod())

@@ -10,6 +10,7 @@ from grainbem.case.microstructure import Microstructure
 from grainbem.errors import InputError
 from grainbem.formats.dream3d import read_features
 from grainbem.formats.grains import GrainList, Grains
+from grainbem.formats.vti import read_grid
 from grainbem.geometry.fitting import Diagram, fit_grains
 from grainbem.geometry.voxels import voxel_centroids, voxelise, wraps
 from grainbem.jobs.orientations import read_orientations, with_listed_orientations
@@ -27,8 +28,6 @@ def _fitted(rows: GrainList, size: Array, periodic: bool, progress: Progress) ->
 
 def from_grid(path: Path, settings: Microstructure, progress: Progress) -> Grains:
     """One grain for each material that the grid uses, with that material's volume and centroid."""
-    from grainbem.formats.vti import read_grid
-
     material, size = read_grid(path)
     size = size * (settings.scale or _MICRONS_IN_METRE)
     used, grain, counts = np.unique(material, return_inverse=True, return_counts=True)

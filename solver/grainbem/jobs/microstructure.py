@@ -44,12 +44,15 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
         if settings.file and not settings.texture:
             progress.note(f"{settings.file.name} gives no orientations, so they are drawn at random.")
     orientations = textured(orientations, phases, settings, for_texture, progress)
+    drawn = phases.copy()
     for override in case.grain:
-        chosen = np.array(override.ids, dtype=int) - 1
         if override.phase:
-            phases[chosen] = override.phase - 1
+            phases[np.array(override.ids, dtype=int) - 1] = override.phase - 1
+    if (moved := phases != drawn).any() and any(part.phase for part in settings.texture):
+        orientations[moved] = textured(orientations[moved], phases[moved], settings, for_texture, progress)
+    for override in case.grain:
         if override.orientation:
-            orientations[chosen] = matrix_from_bunge(override.orientation)
+            orientations[np.array(override.ids, dtype=int) - 1] = matrix_from_bunge(override.orientation)
 
     if settings.regularize:
         progress.stage("regularisation")

@@ -1,6 +1,6 @@
 """A histogram of grain sizes, and pole figures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,11 @@ from grainbem.results.folder import replacing
 _CUBIC = {"{100}": (1, 0, 0), "{110}": (1, 1, 0), "{111}": (1, 1, 1)}
 _HEXAGONAL = {"{0001}": (0, 0, 1), r"{10$\bar{1}$0}": (3**0.5, 1, 0), r"{11$\bar{2}$0}": (1, 0, 0)}
 _AXES = {"(100)": (1, 0, 0), "(010)": (0, 1, 0), "(001)": (0, 0, 1)}
-_POLES = {"cubic": _CUBIC, "isotropic": _CUBIC, "hexagonal": _HEXAGONAL}
+_POLES: dict[str, Mapping[str, Sequence[float]]] = {
+    "cubic": _CUBIC,
+    "isotropic": _CUBIC,
+    "hexagonal": _HEXAGONAL,
+}
 _MOST_PHASES = 6
 
 
@@ -69,7 +73,7 @@ def _sizes(aggregate: Aggregate, names: dict[int, str]) -> Figure:
 
 
 def project_poles(orientations: Array, normal: Sequence[float], symmetry: str) -> Array:
-    """(n_grains, n_poles, 2) the equal-area projection, along z, of the crystal's ``normal`` and its equals."""
+    """(n_grains, n_poles, 2) the crystal's ``normal`` and its equals, projected along z with equal areas."""
     normals = rotations(symmetry) @ (np.array(normal) / np.linalg.norm(normal))
     normals = normals[~np.tril(np.abs(normals @ normals.T) > 1 - 1e-9, -1).any(axis=1)]
     poles = normals @ orientations
