@@ -5,7 +5,8 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 DEBIAN := paraview python3-paraview python3-pyqt5 libqt5svg5 libgl1-mesa-dri xvfb xauth xdotool imagemagick \
 	chromium fonts-dejavu-core libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render0 \
 	libxcb-render-util0 libxcb-shape0 libxcb-shm0 libxcb-sync1 libxcb-xfixes0 libxcb-xinerama0 libxcb-xkb1 \
-	libxkbcommon-x11-0 libx11-xcb1 libxext6 libdbus-1-3 libfontconfig1 libglib2.0-0 libgl1 libegl1 libegl-mesa0
+	libxkbcommon-x11-0 libx11-xcb1 libxext6 libdbus-1-3 libfontconfig1 libglib2.0-0 libgl1 libegl1 libegl-mesa0 \
+	libglu1-mesa libxcursor1 libxft2 libxinerama1
 
 .PHONY: demo install test lint bench debian
 
@@ -24,7 +25,7 @@ lint: .venv/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.bench
+bench: .venv/.bench debian
 	$(BIN)/python benchmarks/table.py
 
 debian:

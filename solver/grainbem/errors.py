@@ -31,8 +31,9 @@ class Cancelled(Exception):
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The remedy for a name that is not among ``known``: the nearest one, or else all of them."""
-    by_lower = {name.lower(): name for name in known}
+    names = list(known)
+    by_lower = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
     if nearest:
         return f"Did you mean {by_lower[nearest[0]]!r}?"
-    return f"Choose from: {', '.join(by_lower.values())}."
+    return f"Choose from: {', '.join(names)}."

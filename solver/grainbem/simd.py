@@ -1,12 +1,14 @@
 """Vectors of float32 lanes inside kernels.
 
 The compiler does not vectorise short loops over a table's components by itself. These few
-operations say so outright; LLVM maps any width onto the registers that the processor has.
-Vectors add to and multiply one another and plain numbers. They exist in compiled code only.
+operations say so outright. A vector's width is a constant multiple of 8, and it is held as pieces
+of 8 lanes, which LLVM keeps in whatever registers the processor has. Vectors add to and multiply
+one another and plain numbers. They exist in compiled code only.
 """
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numba
@@ -24,66 +26,64 @@ inlined: Callable[[Callable[..., Any]], Any] = numba.njit(
 )
 """Decorator for a piece of a kernel. It may return vectors; it cannot allocate or be called from Python."""
 
+_PIECE = ir.VectorType(ir.FloatType(), 8)
+
 
 class Lanes(types.Type):
     def __init__(self, width: int) -> None:
-        self.width = width
-        self.held = 1 << (width - 1).bit_length()  # LLVM takes other widths apart at every branch
+        self.pieces = width // _PIECE.count
         super().__init__(f"float32x{width}")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(ir.FloatType(), lanes.held))
+        super().__init__(manager, lanes, ir.ArrayType(_PIECE, lanes.pieces))
+
+
+def _is_width(width: Any) -> bool:
+    return isinstance(width, types.IntegerLiteral) and width.literal_value % _PIECE.count == 0
 
 
 def _is_flat(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Lanes) -> Any:
+def _addresses(context: Any, builder: Any, signature: Any, values: Any, lanes: Lanes) -> list[Any]:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(
-        builder.gep(data, [values[1]]), ir.VectorType(ir.FloatType(), lanes.width).as_pointer()
-    )
+    first = builder.bitcast(builder.gep(data, [values[1]]), _PIECE.as_pointer())
+    return [builder.gep(first, [cgutils.int32_t(piece)]) for piece in range(lanes.pieces)]
 
 
-def _resized(builder: Any, vector: Any, width: int) -> Any:
-    """Cut short, or padded with zeros."""
-    picks = [min(lane, vector.type.count) for lane in range(width)]
-    return builder.shuffle_vector(vector, vector.type(None), ir.VectorType(cgutils.int32_t, width)(picks))
-
-
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+def _pieces(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> list[Any]:
+    """Of a vector, or of a number in every lane."""
     if kind == lanes:
-        return value
-    empty = ir.Constant(context.get_value_type(lanes), None)
-    first = builder.insert_element(
-        empty, context.cast(builder, value, kind, types.float32), cgutils.int32_t(0)
-    )
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(cgutils.int32_t, lanes.held), None))
+        return list(cgutils.unpack_tuple(builder, value, lanes.pieces))
+    number = context.cast(builder, value, kind, types.float32)
+    first = builder.insert_element(_PIECE(None), number, cgutils.int32_t(0))
+    everywhere = ir.VectorType(cgutils.int32_t, _PIECE.count)(None)
+    return [builder.shuffle_vector(first, first, everywhere)] * lanes.pieces
 
 
 @intrinsic(prefer_literal=True)
 def zeros(_: Any, width: Any) -> Any:
-    """A vector of ``width`` zeros. The width must be a constant."""
-    if not isinstance(width, types.IntegerLiteral):
+    """A vector of ``width`` zeros."""
+    if not _is_width(width):
         return None
     lanes = Lanes(width.literal_value)
-    return lanes(width), lambda context, *_: ir.Constant(context.get_value_type(lanes), None)
+    return lanes(width), lambda context, *_: context.get_value_type(lanes)(None)
 
 
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     """``array.flat[index : index + width]``, unchecked."""
-    if not (_is_flat(array) and isinstance(width, types.IntegerLiteral)):
+    if not (_is_flat(array) and _is_width(width)):
         return None
     lanes = Lanes(width.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        loaded = builder.load(_address(context, builder, signature, values, lanes), align=4)
-        return _resized(builder, loaded, lanes.held)
+        addresses = _addresses(context, builder, signature, values, lanes)
+        return cgutils.pack_array(builder, [builder.load(address, align=4) for address in addresses])
 
     return lanes(array, types.intp, width), generate
 
@@ -95,11 +95,8 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(
-            _resized(builder, values[2], vector.width),
-            _address(context, builder, signature, values, vector),
-            align=4,
-        )
+        for piece, address in enumerate(_addresses(context, builder, signature, values, vector)):
+            builder.store(builder.extract_value(values[2], piece), address, align=4)
 
     return types.void(array, types.intp, vector), generate
 
@@ -109,13 +106,11 @@ def total(_: Any, vector: Any) -> Any:
     """The sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        single = ir.FloatType()
-        lanes = _resized(builder, values[0], vector.width)
-        kind = ir.FunctionType(single, [single, lanes.type])
-        reduce = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.vector.reduce.fadd.v{vector.width}f32"
-        )
-        return builder.call(reduce, [single(0), lanes], fastmath=("reassoc", "nsz"))
+        single = _PIECE.element
+        kind = ir.FunctionType(single, [single, _PIECE])
+        add_up = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.fadd.v8f32")
+        folded = reduce(builder.fadd, _pieces(context, builder, values[0], vector, vector))
+        return builder.call(add_up, [single(0), folded], fastmath=("reassoc", "nsz"))
 
     return types.float32(vector), generate
 
@@ -126,10 +121,12 @@ def _define(operations: tuple[Any, ...], instruction: str) -> None:
         lanes = left if isinstance(left, Lanes) else right
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pair = [
-                _spread(context, builder, *item, lanes) for item in zip(values, signature.args, strict=True)
-            ]
-            return getattr(builder, instruction)(*pair, flags=("contract",))
+            sides = (
+                _pieces(context, builder, *side, lanes) for side in zip(values, signature.args, strict=True)
+            )
+            combine = getattr(builder, instruction)
+            pieces = [combine(*pair, flags=("contract", "nsz")) for pair in zip(*sides, strict=True)]
+            return cgutils.pack_array(builder, pieces)
 
         return lanes(left, right), generate
 

@@ -57,9 +57,9 @@ def test_few_written_steps_follow_the_same_curve():
     assert few["external_work"][-1] == pytest.approx(many["external_work"][-1], rel=0.02)
 
 
-@pytest.mark.parametrize("friction", [0, 0.4])
+@pytest.mark.parametrize("friction", [0, 0.3])
 def test_compression_runs_past_its_peak_and_faces_never_overlap(friction):
-    case = sic(15, 2, type="uniaxial-stress", displacement=-0.2, steps=30, boundaries={"friction": friction})
+    case = sic(30, 6, type="uniaxial-stress", displacement=-0.18, steps=30, boundaries={"friction": friction})
     job, steps = solved_steps(case)
     stress = np.array([-step.equilibrium.stress[2] for step in steps])
     assert stress[stress.argmax() :].min() < 0.8 * stress.max()

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from grainbem.case.plasticity import not_modelled
 from grainbem.errors import InputError, suggest
 
 
@@ -57,7 +58,8 @@ def respell(value: Any, annotation: Any, place: tuple[str, ...] = ()) -> Any:
     for typed, item in value.items():
         name, key = _known(str(typed), keys), ".".join((*place, str(typed)))
         if name is None:
-            raise InputError(f"this key is unknown. {suggest(str(typed), keys)}", key=key)
+            remedy = not_modelled(str(typed)) or f"this key is unknown. {suggest(str(typed), keys)}"
+            raise InputError(remedy, key=key)
         if name in table:
             raise InputError("this key is given twice, in different letter case. Keep one.", key=key)
         table[name] = respell(item, keys[name], (*place, name))

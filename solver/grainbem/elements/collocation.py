@@ -6,14 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from grainbem.arrays import Array
-from grainbem.elements.kernel_table import WIDTH, kernel_table, look_up
+from grainbem.elements.kernel_table import WIDTH, blend, kernel_table, locate
 from grainbem.elements.nodes import Surface
 from grainbem.elements.quadrature import CAPACITY, STACK, triangle_rule
 from grainbem.materials.tensors import COLUMN, INDEX, ROW, fourth_order, full, sample_stiffness
-from grainbem.simd import load, store, zeros
+from grainbem.simd import inlined, load, store, zeros
 from grainbem.threads import simd_kernel
 
 _BLOCK = 16  # the nine components of a block of H, the six of a block of G, and a spare lane
+_BATCH = 128  # quadrature points that are located together
+_ROW = CAPACITY + _BATCH + 16
+# Where each row of the work array begins. Unsigned indices need no test for wrapping, which stops vectorising.
+_AT = tuple(np.uint64(row * _ROW) for row in range(17))
 _U_LANES = np.repeat(np.float32([1, 0]), [6, WIDTH - 6])
 _GRADIENT_LANES = 1 - _U_LANES
 
@@ -71,6 +75,61 @@ def _entry_to_blocks(surface: Surface, crystal: Crystal) -> Array:
     return maps
 
 
+@inlined
+def _see(points: Array, around: Array, weights: Array, seen: Array) -> None:
+    """The nodes relative to a source point. Differences come first: it must stay in a tiny face's plane."""
+    for axis in range(3):
+        base, offset = points[around[0], axis], 0.0
+        for corner in range(1, 3):
+            offset += weights[corner] * (points[around[corner], axis] - base)
+        for node in range(len(points)):
+            seen[node, axis] = (points[node, axis] - base) - offset
+
+
+@inlined
+def _locate_all(count: int, work: Array) -> None:
+    """Turn the rule in the first nine rows of ``work`` into table positions and weights."""
+    for i in range(np.uint64(count)):
+        first, across, along, q = locate(work[i], work[_AT[1] + i], work[_AT[2] + i])
+        work[i] = first
+        for k in range(3):
+            work[_AT[3 + k] + i] *= abs(q)
+            work[_AT[6 + k] + i] *= q * abs(q)
+        work[_AT[9] + i], work[_AT[10] + i], work[_AT[11] + i], work[_AT[12] + i] = across
+        work[_AT[13] + i], work[_AT[14] + i], work[_AT[15] + i], work[_AT[16] + i] = along
+
+
+@inlined
+def _sum_entries(table: Array, work: Array, first: int, last: int, sums: Array) -> None:
+    """``sums`` (3, WIDTH) of the weighted entries at some points, one for each shape function."""
+    u_lanes, gradient_lanes = load(_U_LANES, 0, WIDTH), load(_GRADIENT_LANES, 0, WIDTH)
+    at_a = at_b = at_c = zeros(WIDTH)
+    for i in range(np.uint64(first), np.uint64(last)):
+        across = (work[_AT[9] + i], work[_AT[10] + i], work[_AT[11] + i], work[_AT[12] + i])
+        along = (work[_AT[13] + i], work[_AT[14] + i], work[_AT[15] + i], work[_AT[16] + i])
+        entry = blend(table, work[i], across, along)
+        at_a += entry * (u_lanes * work[_AT[3] + i] + gradient_lanes * work[_AT[6] + i])
+        at_b += entry * (u_lanes * work[_AT[4] + i] + gradient_lanes * work[_AT[7] + i])
+        at_c += entry * (u_lanes * work[_AT[5] + i] + gradient_lanes * work[_AT[8] + i])
+    store(sums, 0, at_a)
+    store(sums, WIDTH, at_b)
+    store(sums, 2 * WIDTH, at_c)
+
+
+@inlined
+def _add_blocks(maps: Array, triangle: int, corners: Array, sums: Array, blocks: Array) -> None:
+    a, b, c = corners[0] * _BLOCK, corners[1] * _BLOCK, corners[2] * _BLOCK
+    to_a, to_b, to_c = load(blocks, a, _BLOCK), load(blocks, b, _BLOCK), load(blocks, c, _BLOCK)
+    for lane in range(WIDTH):
+        column = load(maps, (triangle * WIDTH + lane) * _BLOCK, _BLOCK)
+        to_a += column * sums[0, lane]
+        to_b += column * sums[1, lane]
+        to_c += column * sums[2, lane]
+    store(blocks, a, to_a)
+    store(blocks, b, to_b)
+    store(blocks, c, to_c)
+
+
 @simd_kernel
 def _collocate(
     table: Array,
@@ -83,21 +142,14 @@ def _collocate(
     g: Array,
 ) -> None:
     n = len(points)
-    rule, stack = np.empty((CAPACITY, 9), np.float32), np.empty((STACK, 6))
-    seen = np.empty((n, 3))
-    sums, blocks = np.empty((3, WIDTH), np.float32), np.empty((n, _BLOCK), np.float32)
-    u_lanes, gradient_lanes = load(_U_LANES, 0, WIDTH), load(_GRADIENT_LANES, 0, WIDTH)
+    work, stack = np.empty(17 * _ROW, np.float32), np.empty((STACK, 6))
+    rule, ends = work.reshape(17, _ROW).T, np.zeros(len(triangles) + 1, np.int64)
+    seen, sums, blocks = np.empty((n, 3)), np.empty((3, WIDTH), np.float32), np.empty((n, _BLOCK), np.float32)
     for source in range(n):
-        for axis in range(3):
-            # Differences first, so that a point of a tiny face stays in that face's plane.
-            base, offset = points[around[source, 0], axis], 0.0
-            for corner in range(1, 3):
-                offset += weights[source, corner] * (points[around[source, corner], axis] - base)
-            for node in range(n):
-                seen[node, axis] = (points[node, axis] - base) - offset
+        _see(points, around[source], weights[source], seen)
         for node in range(n):
             store(blocks, node * _BLOCK, zeros(_BLOCK))
-
+        done = count = 0
         for triangle in range(len(triangles)):
             a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
             corners = (
@@ -105,33 +157,22 @@ def _collocate(
                 (seen[b, 0], seen[b, 1], seen[b, 2]),
                 (seen[c, 0], seen[c, 1], seen[c, 2]),
             )
-            at_a = at_b = at_c = zeros(WIDTH)
-            for i in range(triangle_rule(corners, rule, stack)):
-                entry, q = look_up(table, rule[i, 0], rule[i, 1], rule[i, 2])
-                u, gradient = entry * (u_lanes * abs(q)), entry * (gradient_lanes * (q * abs(q)))
-                at_a = at_a + u * rule[i, 3] + gradient * rule[i, 6]
-                at_b = at_b + u * rule[i, 4] + gradient * rule[i, 7]
-                at_c = at_c + u * rule[i, 5] + gradient * rule[i, 8]
-            store(sums, 0, at_a)
-            store(sums, WIDTH, at_b)
-            store(sums, 2 * WIDTH, at_c)
-            to_a = to_b = to_c = zeros(_BLOCK)
-            for lane in range(WIDTH):
-                column = load(maps, (triangle * WIDTH + lane) * _BLOCK, _BLOCK)
-                to_a += column * sums[0, lane]
-                to_b += column * sums[1, lane]
-                to_c += column * sums[2, lane]
-            store(blocks, a * _BLOCK, load(blocks, a * _BLOCK, _BLOCK) + to_a)
-            store(blocks, b * _BLOCK, load(blocks, b * _BLOCK, _BLOCK) + to_b)
-            store(blocks, c * _BLOCK, load(blocks, c * _BLOCK, _BLOCK) + to_c)
+            count += triangle_rule(corners, rule[count:], stack)
+            ends[triangle + 1] = count
+            if count >= _BATCH or triangle == len(triangles) - 1:
+                _locate_all(count, work)
+                for each in range(done, triangle + 1):
+                    _sum_entries(table, work, ends[each] if each > done else 0, ends[each + 1], sums)
+                    _add_blocks(maps, each, triangles[each], sums, blocks)
+                done, count = triangle + 1, 0
 
         for p in range(3):
-            row = 3 * source + p
+            h_row, g_row = h[3 * source + p], g[3 * source + p]
             for k in range(3):
                 row_sum = 0.0
                 for node in range(n):
-                    h[row, 3 * node + k] = blocks[node, 3 * p + k]
-                    g[row, 3 * node + k] = blocks[node, 9 + INDEX[p, k]]
+                    h_row[3 * node + k] = blocks[node, 3 * p + k]
+                    g_row[3 * node + k] = blocks[node, 9 + INDEX[p, k]]
                     row_sum += blocks[node, 3 * p + k]
                 for corner in range(3):
-                    h[row, 3 * around[source, corner] + k] -= weights[source, corner] * row_sum
+                    h_row[3 * around[source, corner] + k] -= weights[source, corner] * row_sum

@@ -87,7 +87,8 @@ def _missing_stiffness(rest: Array, own: Array, part: Array) -> Array:
     Slivers and fine meshes can leave a few slightly negative eigenvalues.
     """
     scale = np.sqrt(own)
-    held = np.linalg.qr((part / scale).T)[0].astype(np.float32)
+    held = part / scale
+    held = (held / np.linalg.norm(held, axis=1, keepdims=True)).T.astype(np.float32)
     scaled = rest.astype(np.float32)
     scaled *= np.outer(*[(1 / scale).astype(np.float32)] * 2)
     scaled += (1e3 * held) @ held.T

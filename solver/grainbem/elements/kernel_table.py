@@ -33,33 +33,43 @@ def _table(stiffness: bytes) -> Array:
     points = np.stack([np.roll(face, axis, axis=-1) for axis in range(3)]).reshape(-1, 3)
     green = GreenFunction(np.frombuffer(stiffness).reshape(6, 6), tolerance=1e-5)
     both = np.concatenate([green(points)[..., None], green(points, 1)], axis=-1)[:, ROW, COLUMN]
-    return np.ascontiguousarray(both.transpose(0, 2, 1), dtype=np.float32).reshape(3, _SIDE, _SIDE, WIDTH)
+    room = np.empty(both.size + 16, np.float32)
+    table = room[-room.ctypes.data % 64 // 4 :][: both.size]  # no load then straddles two cache lines
+    table[:] = both.transpose(0, 2, 1).ravel()
+    return table.reshape(3, _SIDE, _SIDE, WIDTH)
 
 
 @inlined
 def _cubic(coordinate: Any) -> Any:
     """The first of the four table lines around ``coordinate`` in [−1, 1], and Lagrange's weights for them."""
-    one, half, sixth = np.float32(1), np.float32(1 / 2), np.float32(1 / 6)
+    zero, one, half, sixth = np.float32(0), np.float32(1), np.float32(1 / 2), np.float32(1 / 6)
     position = (coordinate + one) * np.float32(_CELLS / 2)
-    line = max(0, min(int(position), _CELLS - 1))
-    s = position - np.float32(line)
+    line = np.floor(position) if position > zero else zero
+    line = line if line < np.float32(_CELLS - 1) else np.float32(_CELLS - 1)
+    s = position - line
     inner, outer = s * (s - one) * sixth, (s + one) * (s - one - one) * half
     return line, (inner * (one + one - s), outer * (s - one), -outer * s, inner * (s + one))
 
 
 @inlined
-def look_up(table: Array, x: Any, y: Any, z: Any) -> Any:
-    """The entry for the direction of the float32 point (x, y, z), and q = 1 / x_m.
+def locate(x: Any, y: Any, z: Any) -> Any:
+    """For the float32 point (x, y, z): the first of its 4 × 4 entries, their weights across and along, and q.
 
-    At that point, U is |q| times the entry's first six lanes, and ∂U is q |q| times the others.
+    It has no branch and stays in float32, so that a loop over points vectorises.
     """
     on_x = (abs(x) >= abs(y)) & (abs(x) >= abs(z))
     on_y = abs(y) >= abs(z)
-    face = 0 if on_x else (1 if on_y else 2)
+    face = np.float32(0) if on_x else (np.float32(1) if on_y else np.float32(2))
     q = np.float32(1) / (x if on_x else (y if on_y else z))
     row, across = _cubic(q * (y if on_x else (z if on_y else x)))
     column, along = _cubic(q * (z if on_x else (x if on_y else y)))
-    at = ((face * _SIDE + row) * _SIDE + column) * WIDTH
+    return (face * np.float32(_SIDE) + row) * np.float32(_SIDE) + column, across, along, q
+
+
+@inlined
+def blend(table: Array, first: Any, across: Any, along: Any) -> Any:
+    """The entry at what ``locate`` found."""
+    at = int(first) * WIDTH
     entry = zeros(WIDTH)
     for line in range(4):
         entry += across[line] * (
@@ -69,7 +79,17 @@ def look_up(table: Array, x: Any, y: Any, z: Any) -> Any:
             + along[3] * load(table, at + 3 * WIDTH, WIDTH)
         )
         at += _SIDE * WIDTH
-    return entry, q
+    return entry
+
+
+@inlined
+def look_up(table: Array, x: Any, y: Any, z: Any) -> Any:
+    """The entry for the direction of the float32 point (x, y, z), and q = 1 / x_m.
+
+    At that point, U is |q| times the entry's first six lanes, and ∂U is q |q| times the others.
+    """
+    first, across, along, q = locate(x, y, z)
+    return blend(table, first, across, along), q
 
 
 def interpolate(table: Array, points: Array) -> tuple[Array, Array]:

@@ -39,7 +39,8 @@ class Surface:
 def area_vectors(points: Array, triangles: Array) -> Array:
     """(n_triangles, 3) each triangle's normal times its area."""
     a, b, c = (points[corner] for corner in triangles.T)
-    return np.cross(b - a, c - a) / 2
+    u, v = (b - a).T, (c - a).T
+    return np.column_stack([u[i - 2] * v[i - 1] - u[i - 1] * v[i - 2] for i in range(3)]) / 2
 
 
 @dataclass(frozen=True, eq=False)

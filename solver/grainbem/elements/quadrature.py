@@ -34,7 +34,7 @@ _GAUSS = np.array(
 )
 _FIRST = (0, 3, 9, 21)
 # The longest edge over the distance to the centroid, up to which each rule is used.
-_REACH = (0.3, 0.8, 1.4)
+_REACH = (0.3, 0.8, 1.3)
 _LINE = np.array(np.polynomial.legendre.leggauss(4)).T / 2 + [0.5, 0]
 
 

@@ -1,7 +1,5 @@
 """Fills the sweep with every domain's matrix."""
 
-from dataclasses import astuple
-
 import numpy as np
 
 from grainbem.arrays import Array
@@ -34,7 +32,12 @@ def assemble(system: System, cache: MatrixCache, progress: Progress) -> Sweep:
         surface, crystal = problem.nodes.surface(domain), problem.crystal(domain)
         roots = variables.root_weights[variables.of_domain(domain)]
         key = digest(
-            surface.points, surface.triangles, *astuple(crystal), roots, problem.cells.fingerprint(domain)
+            surface.points,
+            surface.triangles,
+            crystal.stiffness,
+            crystal.orientation,
+            roots,
+            problem.cells.fingerprint(domain),
         )
         if key in cache.matrices:
             sweep.matrix(domain)[:] = cache.matrices[key]
