@@ -9,7 +9,7 @@ from grainbem.case.schema import Case
 
 Schema = dict[str, Any]
 
-_WORDS = {"integer": "whole number", "boolean": "true or false", "string": "text"}
+_WORDS = {"integer": "whole number", "boolean": "true or false", "string": "string"}
 _LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _LIMITS |= {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
@@ -86,11 +86,11 @@ def _kind(form: Schema, plural: bool = False) -> str:
             "these", _kind(form["additionalProperties"], plural=True)
         )
     word = "file" if form.get("format") == "path" else _WORDS.get(form["type"], form["type"])
-    limits = ", ".join(f"{sign} {form[name]:g}" for name, sign in _LIMITS.items() if name in form)
+    limits = ", ".join(f"{sign} {_toml(form[name])}" for name, sign in _LIMITS.items() if name in form)
     return f"{word}{s} {limits}".strip()
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.9g}"
+        return f"{value:.9g}" if value < 1e6 else f"{value:g}"
     return "" if value in (None, [], {}) else json.dumps(value)

@@ -135,7 +135,7 @@ def _field(result: Result, step: int, surface: Columns, field: str) -> tuple[Arr
 
 
 def _slip_traces(result: Result, step: int, surface: Columns) -> Array:
-    """(n, 3) the corners' heights over their grain's most active slip plane, in spacings of the lines drawn."""
+    """(n, 3) the corners' heights over their grain's most active slip plane, in the lines' spacing."""
     grains = result.grains_at(step)
     normals = np.zeros((len(grains["id"]), 3))
     for number, phase in enumerate(result.summary["phases"], 1):
