@@ -16,7 +16,7 @@ from grainbem.threads import simd_kernel
 _BLOCK = 16  # the nine components of a block of H, the six of a block of G, and a spare lane
 _BATCH = 128  # quadrature points that are located together
 _ROW = CAPACITY + _BATCH + 16
-# Where each row of the work array begins. Unsigned indices need no test for wrapping, which stops vectorising.
+# Where each row of the work array begins. Signed indices are tested for wrapping, and do not vectorise.
 _AT = tuple(np.uint64(row * _ROW) for row in range(17))
 _U_LANES = np.repeat(np.float32([1, 0]), [6, WIDTH - 6])
 _GRADIENT_LANES = 1 - _U_LANES
