@@ -13,9 +13,9 @@ DEBIAN := paraview python3-paraview python3-pyqt5 libqt5svg5 libgl1-mesa-dri xvf
 demo: install
 	$(BIN)/grainbem demo sic_cracking -o results/sic_cracking --force
 
-install: .venv/.engine
+install: .venv/.engine .venv/.kernels
 
-test: lint debian
+test: lint debian .venv/.kernels
 	$(BIN)/grainbem run sample_data/sic_cracking.toml -o results/compiled --force --set microstructure.grains=4
 	GRAINBEM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --durations 10
 
@@ -25,7 +25,7 @@ lint: .venv/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.bench debian
+bench: .venv/.bench debian .venv/.kernels
 	$(BIN)/python benchmarks/table.py
 
 debian:
@@ -36,6 +36,11 @@ debian:
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+# Numba does not notice a change to a piece that a kernel in another file inlines.
+.venv/.kernels: $(shell grep -rl --include '*.py' inlined solver) | $(BIN)/pip
+	@find solver \( -name '*.nb[ic]' -o -name 'compiled-*' \) -delete
+	@touch $@
 
 .venv/.engine: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .

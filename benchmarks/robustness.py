@@ -42,9 +42,7 @@ def main():
         load = {"type": "uniaxial-stress", "displacement": -0.3, "steps": 50}
         curves = [solved(30, seed, friction=friction, **load)[1] for seed in range(1, 11)]
         falls = [(1 - stress[1:] / np.maximum.accumulate(stress[1:])).max() for stress in curves]
-        print(
-            f"10 seeds of 30 grains crushed, friction {friction}: they fall {min(falls):.0%} to {max(falls):.0%}"
-        )
+        print(f"10 seeds crushed, friction {friction}: falls of {min(falls):.0%} to {max(falls):.0%}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The table of docs/performance.md. Name rows to run only those: ``python benchmarks/table.py cracking sweep``."""
+"""The table of docs/performance.md. Name rows to run only those: ``table.py cracking sweep``."""
 
 import statistics
 import subprocess

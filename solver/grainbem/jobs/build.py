@@ -9,7 +9,7 @@ from grainbem.jobs.job import meshed_aggregate
 from grainbem.jobs.materials import phase_materials
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
-from grainbem.results.folder import check_free, claiming, clear
+from grainbem.results.folder import check_free, claiming
 from grainbem.results.inputs import store_case
 from grainbem.results.writing import ResultWriter
 from grainbem.threads import using_threads
@@ -27,8 +27,8 @@ def build_case(
     nodes = number_nodes(aggregate.tessellation, mesh)
     with claiming(out):
         check_free(out, force)
-        clear(out)
         writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
+        writer.start()
         store_case(case, out)
         writer.write_geometry(aggregate, nodes)
         if extras:

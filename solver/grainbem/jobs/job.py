@@ -63,7 +63,10 @@ class Job:
         system = System(replace(self.problem, make_cells=make_cells))
         stepper = self.stepper(system, method, self.schedule, case.solver.tolerance or _TOLERANCE)
         if state:
-            stepper.restore(state)
+            try:
+                stepper.restore(state)
+            except (KeyError, ValueError, IndexError, TypeError) as error:
+                raise InputError(f"the checkpoint is damaged ({error}). Start again with --force.") from error
         else:
             yield stepper.step()
         if case.load and case.load.type == "homogenize":
@@ -76,11 +79,12 @@ class Job:
     def volumes(self) -> list[VolumeMaker]:
         """What fills the grains in each step's files."""
         makers: list[VolumeMaker] = []
-        if problem_size(self.case, self.problem).internal.any():
+        slips = problem_size(self.case, self.problem).internal > 0
+        if slips.any():
             from grainbem.results.cells import cell_volume
 
             makers.append(cell_volume)
-        if self.case.output.interior:
+        if (self.case.output.interior or slips.any()) and not slips.all():
             from grainbem.results.interior import interior_volume
 
             makers.append(interior_volume())

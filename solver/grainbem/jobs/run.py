@@ -15,7 +15,7 @@ from grainbem.jobs.compiling import compile_kernels
 from grainbem.jobs.job import Job, prepare
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
-from grainbem.results.folder import CHECKPOINT, check_free, claiming, clear, is_empty, read_summary
+from grainbem.results.folder import CHECKPOINT, check_free, claiming, is_empty, read_summary
 from grainbem.results.history import history_row
 from grainbem.results.inputs import case_digest, store_case
 from grainbem.results.reading import Result, read_arrays
@@ -95,12 +95,11 @@ def _solve_into(
     state: dict[str, Array] | None,
 ) -> None:
     try:
+        writer.describe(job.problem.aggregate, job.problem.nodes)
         if state:
             writer.keep_steps(round(state["position"].item()))
         else:
-            clear(writer.folder)
-        writer.describe(job.problem.aggregate, job.problem.nodes)
-        writer.write_summary()
+            writer.start()
         store_case(job.case, writer.folder)
         sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
         progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)

@@ -103,7 +103,7 @@ def claiming(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def clear(folder: Path) -> None:
+def clear(folder: Path, was_result: bool) -> None:
     """Remove an earlier result, and nothing else. What lists steps goes before the steps."""
     pictures = [
         "report.html",
@@ -113,7 +113,7 @@ def clear(folder: Path) -> None:
         "pole_figures.png",
         "young_modulus.png",
     ]
-    for name in [CHECKPOINT, COLLECTION, HISTORY, GRAINS, *(pictures if (folder / SUMMARY).exists() else [])]:
+    for name in [COLLECTION, HISTORY, GRAINS, *(pictures if was_result else [])]:
         (folder / name).unlink(missing_ok=True)
     for path in (folder / STEPS).glob("*"):
         if _STEP_FILE.fullmatch(path.name):

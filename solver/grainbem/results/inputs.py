@@ -32,4 +32,8 @@ def store_case(case: Case, folder: Path) -> None:
                 shutil.copyfile(source, partial)
         return str(target)
 
-    write_json(folder / CASE, case_dict(case, copy))
+    table = case_dict(case, copy)
+    for key, value in table.get("load", {}).items():
+        if key != "condition" and isinstance(value, list) and len(value) == 1:
+            table["load"][key] = value[0]  # a path of one leg, as one would type it
+    write_json(folder / CASE, table)

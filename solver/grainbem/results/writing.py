@@ -51,12 +51,19 @@ class ResultWriter:
         self._files: list[list[str]] = []
         self._surfaces: Surfaces | None = None
 
+    def start(self) -> None:
+        """Take the folder over, in an order that never lets an old step pass for a new one."""
+        was_result = (self.folder / names.SUMMARY).exists()
+        (self.folder / names.CHECKPOINT).unlink(missing_ok=True)
+        self.write_summary()
+        names.clear(self.folder, was_result)
+
     def keep_steps(self, last: int) -> None:
         """Go on after the written step ``last``."""
         self._history = (self.folder / names.HISTORY).read_text().splitlines(keepends=True)[: last + 2]
         kinds = ["surface", *(["volume"] if (self.folder / step_file("volume", 0)).exists() else [])]
         self._files = [[step_file(kind, step) for kind in kinds] for step in range(last + 1)]
-        self.summary["steps"] = last
+        self.write_summary(steps=last)
 
     def write_summary(self, **changes: Any) -> None:
         self.summary |= {**changes, "seconds": round(time.monotonic() - self._started, 3)}

@@ -102,6 +102,8 @@ class Stepper:
         return Step(round(self.course.position), self.now, totals, self.system.interfaces.fields(), state)
 
     def restore(self, state: dict[str, Array]) -> None:
+        if any(state[name].shape != (self.system.size,) for name in ("x", "y", "slope")):
+            raise ValueError("its vectors do not fit the mesh")
         self.course = Course(**{name: state[name].item() for name in vars(self.course)})
         self.system.restore(state)
         self.system.begin(Increment(self.schedule.level(self.course.position)))
