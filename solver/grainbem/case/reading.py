@@ -164,8 +164,8 @@ def _explain(problem: Any, table: Any) -> InputError:
     return InputError(message, key=".".join(names) or None)
 
 
-def case_dict(case: Case, name_file: Callable[[Path], str] = str) -> dict[str, Any]:
-    """The case with its defaults, in JSON's types. ``name_file`` says how to write each input file."""
+def case_dict(case: Case, name_file: Callable[[Path], str] = str, defaults: bool = True) -> dict[str, Any]:
+    """The case in JSON's types. ``name_file`` says how to write each input file."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
@@ -174,5 +174,5 @@ def case_dict(case: Case, name_file: Callable[[Path], str] = str) -> dict[str, A
             return [plain(item) for item in value]
         return name_file(value) if isinstance(value, Path) else value
 
-    table: dict[str, Any] = plain(case.model_dump(exclude_none=True))
+    table: dict[str, Any] = plain(case.model_dump(exclude_none=True, exclude_defaults=not defaults))
     return table

@@ -17,8 +17,12 @@ def _file_digest(path: Path) -> str:
 
 
 def case_digest(case: Case) -> str:
-    """Changes with the case's values and its files' contents, but not with where those files lie."""
-    return hashlib.sha256(json.dumps(case_dict(case, _file_digest), sort_keys=True).encode()).hexdigest()
+    """Changes with the case's values and its files' contents.
+
+    Where those files lie does not count, nor do keys at their defaults, which later versions may add.
+    """
+    table = case_dict(case, _file_digest, defaults=False)
+    return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 
 def store_case(case: Case, folder: Path) -> None:

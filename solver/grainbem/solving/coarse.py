@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import solve_triangular
+from scipy.linalg.blas import dtrsv
 
 from grainbem.arrays import Array
 from grainbem.elements import lapack
@@ -100,12 +100,7 @@ def _dense(matrix: sparse.bsr_array) -> Callable[[Array], Array]:
     factor = np.ascontiguousarray(matrix.toarray())
     factor.flat[:: len(factor) + 1] += _GROUNDING
     lapack.cholesky(factor)
-
-    def solve(b: Array) -> Array:
-        halfway = solve_triangular(factor.T, b, trans=1, check_finite=False)
-        return np.asarray(solve_triangular(factor.T, halfway, check_finite=False))
-
-    return solve
+    return lambda b: np.asarray(dtrsv(factor.T, dtrsv(factor.T, b, trans=1)))
 
 
 def _multigrid(matrix: sparse.bsr_array, body_motions: Array) -> Callable[[Array], Array]:

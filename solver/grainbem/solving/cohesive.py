@@ -18,7 +18,7 @@ from grainbem.arrays import Array
 from grainbem.simd import inlined
 from grainbem.solving.condition import Increment
 from grainbem.solving.interface_law import InterfaceLaw
-from grainbem.threads import kernel
+from grainbem.threads import kernel, run_shares, shares
 
 
 @dataclass(frozen=True)
@@ -77,17 +77,21 @@ class Cohesive(InterfaceLaw):
         self._areas, self._cleavage = areas, cleavage
         self._state = np.zeros((len(pairs), N_COLUMNS))
         self._damping = 0.0
+        self._shares = shares(np.ones(len(pairs)), least=5_000)
 
     def begin(self, increment: Increment) -> None:
         self._damping = increment.damping
 
     def traction(self, p: Array, t: Array) -> None:
-        _respond(self.pairs, self._data, self._state, self._damping, p, t, self._state[:0])
+        self._respond(p, t, self._state[:0])
 
     def commit(self, p: Array) -> None:
-        state = np.empty_like(self._state)
-        _respond(self.pairs, self._data, self._state, self._damping, p, np.empty_like(p), state)
+        state = self._state.copy()
+        self._respond(p, np.empty_like(p), state)
         self._state = state
+
+    def _respond(self, p: Array, t: Array, after: Array) -> None:
+        run_shares(_respond, self._shares, self.pairs, self._data, self._state, self._damping, p, t, after)
 
     def _opening(self) -> Array:
         return np.einsum("ij,ij->i", self._state[:, JUMP:STORED], self._data[:, 6:9])
@@ -167,15 +171,40 @@ def _margin(damage: float, law: Any, kappa: float, pn: float, ps: Any, slid: Any
     return 1 / math.sqrt((gap / law[1]) ** 2 + (law[4] * _norm(slide) / law[2]) ** 2 + 1e-12) - 1
 
 
+@inlined
+def _damage(before: float, law: Any, kappa: float, pn: float, ps: Any, slid: Any) -> float:
+    """The root of the margin between the damage ``before`` and 1, by the Illinois method; or the nearer end."""
+    a, at_a = before, _margin(before, law, kappa, pn, ps, slid)
+    if at_a >= 0:
+        return before
+    b, at_b = 1.0, _margin(1.0, law, kappa, pn, ps, slid)
+    for _ in range(60 if at_b > 0 else 0):
+        c = (a * at_b - b * at_a) / (at_b - at_a)
+        at_c = _margin(c, law, kappa, pn, ps, slid)
+        a, at_a = (b, at_b) if at_c * at_b < 0 else (a, at_a / 2)
+        b, at_b = c, at_c
+        if abs(at_c) < 1e-10:
+            break
+    return b
+
+
 @kernel
 def _respond(
-    pairs: Array, data: Array, state: Array, damping: float, p: Array, t: Array, after: Array
+    first: int,
+    last: int,
+    pairs: Array,
+    data: Array,
+    state: Array,
+    damping: float,
+    p: Array,
+    t: Array,
+    after: Array,
 ) -> None:
-    """Solve t + κ δ = p on every pair, and write the new state if ``after`` has room for it.
+    """Solve t + κ δ = p on every pair that is not intact, and write the new state if ``after`` has room for it.
 
     A dashpot η (δ − δ_old) beside the law is the same problem with κ + η and p + η δ_old.
     """
-    for i in range(len(pairs)):
+    for i in range(first, last):
         pair, before = pairs[i], state[i, DAMAGE]
         law = (data[i, 0], data[i, 1], data[i, 2], data[i, 3], data[i, 4], data[i, 5])
         strength, opening, sliding, alpha, beta, _ = law
@@ -186,20 +215,11 @@ def _respond(
         drive = _less((p[pair, 0], p[pair, 1], p[pair, 2]), -dashpot, old)
         pn = drive[0] * normal[0] + drive[1] * normal[1] + drive[2] * normal[2]
         ps = _less(drive, pn, normal)
+        if before == 0 and (alpha * max(pn, 0.0)) ** 2 + (beta * _norm(ps)) ** 2 <= (alpha * strength) ** 2:
+            continue
         slid = _less(old, old[0] * normal[0] + old[1] * normal[1] + old[2] * normal[2], normal)
 
-        damage = low = before
-        high, at_low, at_high = 1.0, 0.0, 0.0
-        for attempt in range(60 if before < 1 else 0):  # the Illinois method, once both ends are known
-            margin = _margin(damage, law, kappa, pn, ps, slid)
-            if abs(margin) < 1e-10 or (attempt == 0 and margin > 0) or (attempt == 1 and margin < 0):
-                break
-            if margin < 0:
-                low, at_low, at_high = damage, margin, at_high / (2 if attempt > 3 else 1)
-            else:
-                high, at_high, at_low = damage, margin, at_low / (2 if attempt > 3 else 1)
-            damage = 1.0 if attempt == 0 else (low * at_high - high * at_low) / (at_high - at_low)
-
+        damage = _damage(before, law, kappa, pn, ps, slid) if before < 1 else 1.0
         gap, slide, rub = _reach(damage, law, kappa, pn, ps, slid)
         jump = _less((0.0, 0.0, 0.0), -damage, _less(slide, -gap, normal))
         for axis in range(3):

@@ -8,7 +8,7 @@ class InterfaceLaw:
     """Finds the traction t on the first domain from t + κ δ = p, for some pairs of nodes.
 
     δ is the jump of displacement, and p the traction that a perfect bond would carry. The arrays
-    p and t are (n_pairs, 3), over all pairs; the law reads and writes the rows in ``pairs``.
+    p and t are (n_pairs, 3), over all pairs. t starts as p; the law changes the rows in ``pairs``.
     """
 
     pairs: Array
