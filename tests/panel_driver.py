@@ -109,7 +109,7 @@ class Driver:
         """There is no window manager to do it."""
         if not self.ask(f"app.activeWindow() is {window}"):
             self.xdotool("windowfocus", self.ask(f"int({window}.winId())"))
-            self.until(f"app.activeWindow() is {window}", 90)
+            self.until(f"app.setActiveWindow({window}) or app.activeWindow() is {window}", 90)
 
     def screenshot(self, path):
         self.settle()

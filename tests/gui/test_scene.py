@@ -121,16 +121,10 @@ def test_a_cracking_result(session):
     cracked = damage @ np.linalg.norm(area_vectors(cracks), axis=1)
     assert cracked == pytest.approx(result.history["intergranular_area"][-1], rel=0.01)
     for axis in range(3):
-        cut = drawn(scene, session, mode="slice", slice_axis="xyz"[axis], slice_at=0.3)
-        assert area(cut) == pytest.approx(2 * 100 + 4 * 30 + area(_inside(cut)), rel=1e-3)
+        cut = drawn(scene, session, "slice", mode="slice", slice_axis="xyz"[axis], slice_at=0.3)
+        assert area(cut) == pytest.approx(100, rel=1e-4)
+        np.testing.assert_allclose(cut.points[:, axis], 3, rtol=1e-3)
     _draw_everything(scene, session)
-
-
-def _inside(cut):
-    """The open cracks' faces in what a slice leaves of the box."""
-    corners = cut.points[cut.cells]
-    flat = np.ptp(corners, axis=1).min(axis=1) < 1e-4
-    return cut.take(~flat)
 
 
 def _draw_everything(scene, session):
@@ -156,7 +150,7 @@ def test_a_single_crystal_slips_on_the_plane_of_its_highest_schmid_factor(sessio
     normal = to_sample(angles, grain.phase["slip_normals"])[leading.number - 1]
     plane = drawn(scene, session, mode="planes")
     assert abs(area_vectors(plane).sum(axis=0) @ normal) == pytest.approx(area(plane), rel=1e-4)
-    cut = drawn(scene, session, mode="slice", field="slip")
+    cut = drawn(scene, session, "slice", mode="slice", field="slip")
     np.testing.assert_allclose(cut.on_cells["Total slip"], grain.values["slip"], rtol=0.02)
     _draw_everything(scene, session)
 

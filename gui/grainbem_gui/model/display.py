@@ -37,7 +37,7 @@ class Display:
     mesh: bool = False
     slice_axis: str = "x"
     slice_at: float = 0.5
-    crack_level: float = 0.5
+    crack_level: float = 0.1
     picked: tuple[int, ...] = ()
     newest: int = 0
     hidden: frozenset[int] = frozenset()
@@ -83,10 +83,15 @@ def fields(result: ResultFolder | None, mode: str) -> list[str]:
     if result is None:
         return list(SET_UP)
     if mode == "planes":
-        return ["slip"]
+        return ["plane_slip"]
     systems = slip_systems(result)
     keys = [*QUANTITIES, *(f"slip_{number}" for number in range(1, systems + 1))]
-    homes = {"grain": True, "face": mode != "slice", "volume": bool(systems) and mode != "cracks"}
+    homes = {
+        "grain": True,
+        "face": mode != "slice",
+        "volume": bool(systems) and mode != "cracks",
+        "plane": False,
+    }
     return [key for key in keys if homes[quantity(key).home] and (key not in CRACKS or can_crack(result))]
 
 
@@ -94,4 +99,6 @@ def usual_field(result: ResultFolder, mode: str) -> str:
     """The field that tells most in ``mode``."""
     if mode == "cracks":
         return "kind" if _cleaves(result) else "damage"
+    if mode == "planes":
+        return "plane_slip"
     return "slip" if slip_systems(result) else "von_mises"

@@ -10,7 +10,7 @@ class Quantity:
     """A field of the result's VTK files.
 
     array, component : where it is stored; without a component, a vector gives its length
-    home : "grain" (one value a grain, or finer in a volume), "face", or "volume" (only there)
+    home : "grain" (one value a grain, or finer in a volume), "face", "volume" (only there), or "plane"
     colours : "sequential", "signed", "heat", or "key" for a field that has a key in place of a scale
     """
 
@@ -43,7 +43,8 @@ QUANTITIES = {
     "kind": Quantity("Kind of crack", "", "kind", "face", "key"),
     "opening": Quantity("Crack opening", "µm", "opening", "face", "heat"),
     "sliding": Quantity("Crack sliding", "µm", "sliding", "face", "heat"),
-    "slip": Quantity("Total slip", "", "slip", "volume", "heat"),
+    "slip": Quantity("Total slip", "", "slip", "volume"),
+    "plane_slip": Quantity("Slip on the plane", "", "slip", "plane"),
     **{
         f"plastic_strain_{name}": Quantity(
             f"Plastic strain {name}", "", "plastic_strain", "volume", "signed", index

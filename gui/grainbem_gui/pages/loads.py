@@ -39,8 +39,8 @@ class LoadsPage(Page):
             widget.setCheckable(True)
             widget.setMinimumWidth(30)
         self._place, self._list = label(role="heading", wrap=True), Holder()
-        hint = label("Empty is free. 0 µm is a support.", "muted", wrap=True)
-        self._card = frame(column(self._place, self._condition, hint, margin=7, spacing=4), "card")
+        head = row(self._place, label("empty is free, 0 µm is held", "muted"))
+        self._card = frame(column(head, self._condition, margin=7, spacing=3), "card")
         heading = label("Conditions on walls and faces", "heading")
         self._own = frame(
             column(heading, self._clicks, row(*self._walls.values(), spacing=3), self._card, self._list)

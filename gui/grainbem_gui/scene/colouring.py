@@ -107,7 +107,7 @@ class Ranges:
         """The colour bar, between the limits that are ``given`` or else over the field's range."""
         low, high = (0.0, 1.0) if quantity.array == "damage" else self.of(quantity, shown)
         colours = quantity.colours
-        if colours == "heat":
+        if colours == "heat" or quantity.array == "slip":
             low = 0.0
         elif colours == "signed" and min(-low, high) > 0.1 * (high - low):
             low, high = -max(-low, high), max(-low, high)
@@ -133,6 +133,8 @@ class Ranges:
 
 def _extremes(frame: Frame, quantity: Quantity) -> tuple[float, float]:
     """Leaves out the few values at singular edges and corners, which would wash out all others."""
+    if quantity.home == "plane":  # no plane slips more than its grain does
+        return 0.0, float(frame.folder.grains(frame.step)["slip"].max())
     inside = quantity.home != "face" and quantity.array != "displacement" and frame.volume
     found = values(inside or frame.surface, quantity)
     spared = 0.5 if inside or quantity.array == "traction" else 0

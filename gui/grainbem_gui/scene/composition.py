@@ -39,7 +39,7 @@ class Composition:
         warp: float,
         axis: str,
     ) -> None:
-        self._frame, self._display, self._scale, self._warp = frame, display, scale, warp
+        self._frame, self._display, self.scale, self._warp = frame, display, scale, warp
         self._visible, self._picked = sorted(visible), sorted(picked & visible)
         self._quantity = quantity(display.shown_field)
         self._surface = frame.surface
@@ -64,7 +64,7 @@ class Composition:
         if self._display.mesh:
             sides = body.cells[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
             mesh = replace(body.take(np.repeat(np.arange(len(body.cells)), 3)), cells=sides)
-            self._add("mesh", Layer(mesh, (96, 106, 122)))
+            self._add("mesh", Layer(mesh, (96, 106, 122), shaded=False))
         if self._display.loads and self._display.place:
             chosen = covered(self._frame, self._display.place) & self._shown
             part = self._frame.surface.take(chosen)
@@ -103,7 +103,8 @@ class Composition:
         else:
             solid, skin = replace(frame.cones, on_cells=self._surface.on_cells), self._surface.take(exposed)
         cap = section(self._lean(solid).take(np.isin(solid.grain, self._visible)), axis, level)
-        self._add_body(joined([cap, lower_part(self._lean(skin), axis, level)]))
+        self._add_body(lower_part(self._lean(skin), axis, level))
+        self._add_body(cap, "slice")
         traces = section(frame.surface.only("grain", "displacement").take(self._shown), axis, level)
         lines = joined([traces, lower_part(frame.outlines(exposed), axis, level)])
         self._add_lines("edges", lines)
@@ -122,7 +123,7 @@ class Composition:
         """The picked grains as cages around their planes, and the others faint."""
         own = np.isin(self._surface.grain, self._picked)
         found = planes.crystal_planes(self._frame, self._picked, kind)
-        self.keys = ()
+        self.keys, self.scale = (), None
         if found:
             colours = np.array(PALETTE, dtype=np.uint8)[found.on_cells["plane"] % len(PALETTE)]
             self._add(
@@ -148,7 +149,7 @@ class Composition:
         return self._shown & (~covered_up | (self._frame.damage > 0))
 
     def _from_volume(self) -> bool:
-        inside = self._scale and self._quantity.home != "face"
+        inside = self.scale and self._quantity.home != "face"
         return bool(inside and self._frame.volume)
 
     def _skin(self) -> Mesh:
@@ -157,17 +158,12 @@ class Composition:
     def _lean(self, mesh: Mesh) -> Mesh:
         return mesh.only("grain", "displacement", "colour", self._quantity.array)
 
-    def _add_body(self, mesh: Mesh) -> None:
-        if self._scale:
-            self._add(
-                "grains",
-                Layer(with_values(mesh, self._quantity), array=self._quantity.name, scale=self._scale),
-            )
+    def _add_body(self, mesh: Mesh, name: str = "grains") -> None:
+        if self.scale:
+            mesh, array = with_values(mesh, self._quantity), self._quantity.name
         else:
-            self._add(
-                "grains",
-                Layer(mesh.only("grain", "displacement", "colour", "face", "wall", "kind"), array="colour"),
-            )
+            mesh, array = mesh.only("grain", "displacement", "colour", "face", "wall", "kind"), "colour"
+        self._add(name, Layer(mesh, array=array, scale=self.scale, shaded=name != "slice"))
 
     def _add_picked(self) -> None:
         if not self._display.loads:
@@ -179,7 +175,7 @@ class Composition:
         self._add_lines("ghost", self._frame.outlines(chosen & outer), _FAINT)
 
     def _add_lines(self, name: str, mesh: Mesh, colour: tuple[int, int, int] = INK, width: float = 1) -> None:
-        self._add(name, Layer(mesh.only("grain", "displacement"), colour, line_width=width))
+        self._add(name, Layer(mesh.only("grain", "displacement"), colour, line_width=width, shaded=False))
 
     def _add(self, name: str, layer: Layer) -> None:
         """Add a layer, deformed and exploded, unless it is empty."""

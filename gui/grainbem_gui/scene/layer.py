@@ -43,7 +43,7 @@ class Layer:
     colour: Colour = INK
     array: str | None = None
     scale: Scale | None = None
-    opacity: float = 1.0
+    shaded: bool = True
     line_width: float = 1.0
 
 
@@ -56,12 +56,9 @@ class Picture:
 
     layers: dict[str, Layer] = field(default_factory=dict)
     keys: tuple[Key, ...] = ()
+    scale: Scale | None = None
     caption: str = ""
     bounds: Array | None = None
     subject: object = None
     step: int = 0
     last_step: int | None = None
-
-    @property
-    def scale(self) -> Scale | None:
-        return next((layer.scale for layer in self.layers.values() if layer.scale), None)

@@ -63,7 +63,7 @@ def _stations(frame: Frame, place: Place) -> list[tuple[Array, Array]]:
     """Points with their outward normals: a grid over a whole wall, and otherwise the middle of each face."""
     if place.wall in WALLS and not place.faces and not place.grains:
         axis, side = divmod(WALLS.index(place.wall), 2)
-        shares = np.array([np.insert(pair, axis, side) for pair in product((1 / 6, 1 / 2, 5 / 6), repeat=2)])
+        shares = np.array([np.insert(pair, axis, side) for pair in product((0.06, 0.5, 0.94), repeat=2)])
         points = frame.bounds[0] + shares * (frame.bounds[1] - frame.bounds[0])
         return [(point, np.eye(3)[axis] * (2 * side - 1)) for point in points]
     part = frame.surface.take(covered(frame, place))

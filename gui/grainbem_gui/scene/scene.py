@@ -73,20 +73,22 @@ class Scene:
         if len(visible) < (count := len(np.unique(frame.surface.grain))):
             caption = f"{caption}   ·   {len(visible)} of {count} grains".removeprefix("   ·   ")
         drawn = Composition(frame, display, visible, set(self.picked), scale, self.warp, self.axis)
-        layers, keys = drawn.layers, drawn.keys
+        layers, keys, scale = drawn.layers, drawn.keys, drawn.scale
         if folder.summary.get("periodic"):  # it has no walls to rest on
             conditions = _moving(conditions)
         marks = load_marks(frame, conditions)
         if marks:
             layers, keys = {**layers, "loads": marks[0]}, (marks[1], *keys)
         last_step = len(folder.steps) - 1 if display.solved else None
-        self.picture = Picture(layers, keys, caption, *self._subject(frame, visible), frame.step, last_step)
+        self.picture = Picture(
+            layers, keys, scale, caption, *self._subject(frame, visible), frame.step, last_step
+        )
         return True
 
     def click(self, origin: Array, direction: Array, adding: bool) -> None:
         """Pick the grain under the ray; or, where loads are being set, the wall or face."""
         session, display, layers = self._session, self._session.display, self.picture.layers
-        solids = [layers[name].mesh for name in ("grains", "cracks") if name in layers]
+        solids = [layers[name].mesh for name in ("grains", "cracks", "slice") if name in layers]
         mesh = joined([solid.only("grain", "face", "wall", "kind") for solid in solids]) if solids else None
         hit = first_hit(mesh, origin, direction) if mesh else None
         found = {} if hit is None or mesh is None else {n: v[hit].tolist() for n, v in mesh.on_cells.items()}

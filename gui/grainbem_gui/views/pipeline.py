@@ -87,7 +87,7 @@ class PipelineView(View):
             source.GetClientSideObject().SetOutput(poly_data(layer.mesh))
             self._sources[name], self._looks[name] = (source, simple.Show(source, self._view)), {}
             simple.SetActiveSource(active)
-        colour, lines = [channel / 255 for channel in layer.colour], layer.mesh.cells.shape[1] == 2
+        colour = [channel / 255 for channel in layer.colour]
         self._set(
             name,
             Visibility=1,
@@ -96,9 +96,8 @@ class PipelineView(View):
             MapScalars=int(layer.scale is not None),
             AmbientColor=colour,
             DiffuseColor=colour,
-            Ambient=1 if lines else AMBIENT,
-            Diffuse=0 if lines else DIFFUSE,
-            Opacity=layer.opacity,
+            Ambient=AMBIENT if layer.shaded else 1,
+            Diffuse=DIFFUSE if layer.shaded else 0,
             LineWidth=layer.line_width,
         )
 

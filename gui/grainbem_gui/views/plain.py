@@ -90,11 +90,9 @@ def _dress(actor: Any, layer: Layer) -> None:
         mapper.SetLookupTable(table)
         mapper.UseLookupTableScalarRangeOn()
     look.SetColor(*np.divide(layer.colour, 255))
-    look.SetOpacity(layer.opacity)
     look.SetLineWidth(layer.line_width)
-    lines = layer.mesh.cells.shape[1] == 2
-    look.SetAmbient(1 if lines else AMBIENT)
-    look.SetDiffuse(0 if lines else DIFFUSE)
+    look.SetAmbient(AMBIENT if layer.shaded else 1)
+    look.SetDiffuse(DIFFUSE if layer.shaded else 0)
 
 
 def _axes(interactor: Any) -> vtkOrientationMarkerWidget:

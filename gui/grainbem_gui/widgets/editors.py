@@ -57,8 +57,9 @@ class TextEditor(QLineEdit):
         if changed and not (self._typing and value == typed(self.text(), self._entry.kind)):
             self._typing = False
             self._pause.stop()
-            self.setText(shown(value))
-            self.setCursorPosition(len(self.text()) if self._entry.kind in ("file", "folder") else 0)
+            if self.text() != shown(value):
+                self.setText(shown(value))
+                self.setCursorPosition(len(self.text()) if self._entry.kind in ("file", "folder") else 0)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         assert event
