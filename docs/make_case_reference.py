@@ -11,8 +11,8 @@ INTRODUCTION = """\
 <!-- Written by docs/make_case_reference.py. Edit the schema in solver/grainbem/case/, and run it again. -->
 # Case reference
 
-A case is a TOML file, or JSON with the same keys. `grainbem check CASE` validates it. Only `[microstructure]` is needed
-to build grains; a run needs `[[phase]]` and `[load]` too.
+A case is a TOML file, or JSON with the same keys. `grainbem check CASE` validates it. Only
+`[microstructure]` is needed to build grains; a run needs `[[phase]]` and `[load]` too.
 
 - A plain number is in the unit shown. A string carries its own: `"168 GPa"`, `"0.05 mm"`, `"1 %"`.
 - Files are relative to the case file. Ids start at 1.

@@ -42,7 +42,8 @@ def case_tables() -> list[Table]:
 
 
 def _tables(name: str, schema: Schema, repeated: bool, known: Schema) -> Iterator[Table]:
-    keys, inner = [], []
+    keys: list[Key] = []
+    inner: list[Table] = []
     for key, field in schema["properties"].items():
         forms = _forms(field)
         target = forms[0].get("items", forms[0]).get("$ref")

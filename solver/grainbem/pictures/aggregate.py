@@ -4,35 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from grainbem.arrays import Array
 from grainbem.materials.tensors import COMPONENTS
+from grainbem.pictures.colouring import Scale, colouring
 from grainbem.pictures.raster import view_axes
 from grainbem.pictures.rendering import Body, direction, render
-from grainbem.pictures.slip import grain_orientations
 from grainbem.results.reading import Columns, Result
 
-_INTACT = "#e9edf3"
-_DAMAGE = LinearSegmentedColormap.from_list("damage", [_INTACT, "#ffd97a", "#ffa23e", "#ff6435"])
-_CLEAVAGE = LinearSegmentedColormap.from_list("cleavage", [_INTACT, "#9fdcf0", "#2f8ff0"])
-_SLIP = LinearSegmentedColormap.from_list("slip", colormaps["plasma"](np.linspace(0.2, 0.95, 16)))
-_STRESS = LinearSegmentedColormap.from_list("stress", ["#3f55b0", "#3f95d0", "#58c9c2", "#b5e58c", "#fff06a"])
-_CLEAVAGE_PLANE = 2
 _AZIMUTH, _ELEVATION = -58, 22
 _HOMOGENIZED_ALONG_Z = 3
-
-
-@dataclass(frozen=True)
-class Scale:
-    """A colour bar."""
-
-    label: str
-    colours: Colormap
-    norm: Normalize
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,37 +46,20 @@ def usual_field(result: Result, step: int) -> str:
 def portrait(
     result: Result, field: str | None = None, step: int | None = None, warp: float | None = None
 ) -> Portrait:
-    """``field`` is damage (or kind), slip, von_mises, displacement, phase or grain."""
+    """What is not given is chosen to tell most. Damage and slip are shown only where there is some."""
     if step is None:
         step = _telling_step(result)
     usual = usual_field(result, step)
     if field in (None, "damage", "kind", "slip") or not step:
         field = usual
     surface = result.surface(step)
-    triangles, grain = surface["triangles"], surface["grain"]
     if warp is None:
         warp = _warp(surface, result.grains_at(step), usual == "damage") if step else 0.0
     points = surface["points"] + warp * surface.get("displacement", 0)
-    values, scales = _field(result, step, surface, str(field))
-    cleaved = surface["kind"] == _CLEAVAGE_PLANE
-    tint = 0.9 + 0.1 * (grain * 0.618034 % 1)
-    if field == "slip":
-        slip, values = values[:, 0], _slip_traces(result, step, surface)
-
-    def paint(shown: Array, triangle: Array) -> Array:
-        if not scales:
-            return _label_colours(np.rint(shown).astype(int))
-        if field == "slip":
-            lines = np.where(shown % 1 > 0.88, 0.72, 1)[:, None]
-            return np.asarray(lines * scales[0].colours(scales[0].norm(slip[triangle]))[:, :3])
-        colours: Array = scales[0].colours(scales[0].norm(shown))[:, :3]
-        if field == "damage":
-            colours[cleaved[triangle]] = _CLEAVAGE(shown[cleaved[triangle]])[:, :3]
-            colours *= (tint[triangle] + (1 - tint[triangle]) * shown)[:, None]
-        return colours
-
-    body = Body(points[triangles].astype(float), values.astype(float), grain, surface["face"], paint)
-    return Portrait(body, scales, step, warp)
+    coloured = colouring(result, step, surface, str(field))
+    corners = points[surface["triangles"]].astype(float)
+    body = Body(corners, coloured.values.astype(float), surface["grain"], surface["face"], coloured.paint)
+    return Portrait(body, coloured.scales, step, warp)
 
 
 def _telling_step(result: Result) -> int:
@@ -105,55 +71,6 @@ def _telling_step(result: Result) -> int:
     if result.steps and result.history["failed_area"][-1] > 0:
         return result.steps - int(np.abs(result.history["displacement"][::-1]).argmax())
     return result.steps
-
-
-def _field(result: Result, step: int, surface: Columns, field: str) -> tuple[Array, list[Scale]]:
-    """The values (n, 3) at the triangles' corners, and their colour bars."""
-    triangles = surface["triangles"]
-    if field == "damage":
-        scales = [Scale("Damage of grain boundaries (1 is broken)", _DAMAGE, Normalize(0, 1))]
-        if (surface["kind"] == _CLEAVAGE_PLANE).any():
-            scales.append(Scale("Damage of cleavage planes", _CLEAVAGE, Normalize(0, 1)))
-        return surface["damage"][triangles], scales
-    if field == "displacement":
-        lengths = np.linalg.norm(surface["displacement"], axis=1)[triangles]
-        top = float(lengths.max()) or 1.0
-        bands = colormaps["Spectral_r"].resampled(16)
-        return np.maximum(lengths, top / 300), [Scale("Displacement (µm)", bands, LogNorm(top / 300, top))]
-    if field in ("grain", "phase"):
-        return surface[field][:, None].repeat(3, axis=1), []
-    if field == "slip":
-        values = result.grains_at(step)["slip"][surface["grain"] - 1]
-        label, colours = "Total slip of each grain (lines: its most active plane)", _SLIP
-    else:
-        values, label, colours = surface["von_mises"], "Von Mises stress, mean of each grain (MPa)", _STRESS
-    middle = (values.min() + values.max()) / 2
-    reach = max(np.ptp(values) / 2, 0.02 * middle, 1e-12)  # round-off does not fill the bar
-    return values[:, None].repeat(3, axis=1), [
-        Scale(label, colours, Normalize(middle - reach, middle + reach))
-    ]
-
-
-def _slip_traces(result: Result, step: int, surface: Columns) -> Array:
-    """(n, 3) the corners' heights over their grain's most active slip plane, in the lines' spacing."""
-    grains = result.grains_at(step)
-    normals = np.zeros((len(grains["id"]), 3))
-    for number, phase in enumerate(result.summary["phases"], 1):
-        own = (grains["phase"] == number) & (grains["slip"] > 0.02 * grains["slip"].max())
-        if own.any():
-            planes = np.array(phase["slip_normals"], float)
-            slips = np.abs([grains[f"slip_{system + 1}"][own] for system in range(len(planes))])
-            normals[own] = planes[((np.abs(planes @ planes.T) > 0.999) @ slips).argmax(axis=0)]
-    normals = np.einsum("gij,gi->gj", grain_orientations(grains), normals)
-    spacing = max(np.cbrt(grains["volume"].mean()) / 9, np.ptp(surface["points"]) / 60)
-    corners = surface["points"][surface["triangles"]]
-    heights: Array = np.einsum("nci,ni->nc", corners, normals[surface["grain"] - 1])
-    return heights / spacing
-
-
-def _label_colours(labels: Array) -> Array:
-    colours: Array = 0.15 + 0.85 * colormaps["turbo"](0.08 + 0.84 * ((labels * 0.618034 - 0.45) % 1))[:, :3]
-    return colours
 
 
 def _warp(surface: Columns, grains: Columns, cracked: bool) -> float:

@@ -9,7 +9,7 @@ from grainbem.pictures.curves import ENERGIES, LINE, plain_axes
 from grainbem.results.reading import Columns, Result
 
 
-def grain_orientations(grains: Columns) -> Array:
+def _orientations(grains: Columns) -> Array:
     """(n, 3, 3) from a table of grains."""
     return matrix_from_bunge(np.column_stack([grains[name] for name in ("phi1", "Phi", "phi2")]))
 
@@ -17,9 +17,22 @@ def grain_orientations(grains: Columns) -> Array:
 def schmid_factors(result: Result, grain: int = 0) -> Array:
     """|n·a| |s·a| for each system of the grain at this index, with a the axis of the result's curve."""
     phase = result.summary["phases"][result.grains["phase"][grain] - 1]
-    axis = grain_orientations(result.grains)[grain, :, "xyz".index(result.summary["curve"][0][-1])]
+    axis = _orientations(result.grains)[grain, :, "xyz".index(result.summary["curve"][0][-1])]
     factors: Array = np.abs((phase["slip_normals"] @ axis) * (phase["slip_directions"] @ axis))
     return factors
+
+
+def most_active_planes(result: Result, grains: Columns) -> Array:
+    """(n, 3) in the sample frame, the normal of the plane that has slipped most; zero if hardly any has."""
+    normals = np.zeros((len(grains["id"]), 3))
+    for number, phase in enumerate(result.summary["phases"], 1):
+        own = (grains["phase"] == number) & (grains["slip"] > 0.02 * grains["slip"].max())
+        if own.any():
+            planes = np.array(phase["slip_normals"], float)
+            slips = np.abs([grains[f"slip_{system + 1}"][own] for system in range(len(planes))])
+            coplanar = np.abs(planes @ planes.T) > 0.999
+            normals[own] = planes[(coplanar @ slips).argmax(axis=0)]
+    return np.asarray(np.einsum("gij,gi->gj", _orientations(grains), normals))
 
 
 def systems_figure(result: Result) -> Figure:
