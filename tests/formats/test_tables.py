@@ -123,3 +123,5 @@ def test_what_is_no_ordinary_file_is_refused_unread(tmp_path):
     for name, message in {"pipe": "pipe", "huge": "10,000 MB", "": "folder", "absent": "no such"}.items():
         with pytest.raises(InputError, match=message):
             read_text(tmp_path / name)
+    with pytest.raises(InputError, match=r"microstructure\.seeds: huge holds 10,000 MB"):
+        build(seeds=tmp_path / "huge")

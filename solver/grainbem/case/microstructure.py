@@ -1,6 +1,8 @@
 """The ``[microstructure]`` and ``[[grain]]`` tables."""
 
 import math
+import os
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -19,6 +21,7 @@ from grainbem.case.section import (
     listed,
 )
 from grainbem.case.texture import Texture, lower_case
+from grainbem.formats.text import MAX_FILE_BYTES, too_large
 
 MAX_GRAINS = 100_000
 DEFAULT_GRAIN_SIZE = 10.0
@@ -148,6 +151,14 @@ class Microstructure(Section):
             raise KeyProblem("scale", "this is the length unit of a file. Use `size` for generated grains.")
         if self.size and max(self.size) > 1e4 * min(self.size):
             raise KeyProblem("size", "one side is over 10,000 times another. Check their units.")
+        return self
+
+    @model_validator(mode="after")
+    def _no_huge_file(self) -> Self:
+        """Refused here, before the libraries that would read it are loaded."""
+        for key, value in self:
+            if isinstance(value, Path) and os.path.isfile(value) and value.stat().st_size > MAX_FILE_BYTES:
+                raise KeyProblem(key, f"{value.name} {too_large(value.stat().st_size)}")
         return self
 
     def box_size(self, count: int) -> tuple[float, float, float]:

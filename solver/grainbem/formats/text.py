@@ -17,6 +17,14 @@ _MARKS = (
 )
 
 
+def too_large(size: int, limit: int = MAX_FILE_BYTES) -> str:
+    """The rest of a sentence that names a file of ``size`` bytes."""
+    return (
+        f"holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
+        "Check that it is the right file, or give a smaller one."
+    )
+
+
 def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
     """The contents of an ordinary file of at most ``limit`` bytes."""
     path = Path(path)
@@ -27,11 +35,7 @@ def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
         if not path.is_file():
             raise InputError("this is a device or a pipe. Name an ordinary file.", file=path)
         if size > limit:
-            raise InputError(
-                f"the file holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
-                "Check that it is the right file, or give a smaller one.",
-                file=path,
-            )
+            raise InputError(f"the file {too_large(size, limit)}", file=path)
         return path.read_bytes()
     except InputError:
         raise

@@ -7,6 +7,7 @@ import base64
 import re
 import zlib
 from pathlib import Path
+from typing import Literal
 from xml.etree import ElementTree
 
 import numpy as np
@@ -63,11 +64,11 @@ def _values(
     text = array.text or ""
     if array.get("format") == "ascii":
         return np.array(text.split(), dtype=float).reshape(count)
-    order = ">" if root.get("byte_order") == "BigEndian" else "<"
+    order: Literal["<", ">"] = ">" if root.get("byte_order") == "BigEndian" else "<"
     names = root.get("header_type", "UInt32"), array.attrib["type"]
     if not all(re.fullmatch(r"U?Int(8|16|32|64)|Float(32|64)", name) for name in names):
         raise ValueError
-    word, kind = (np.dtype(name.lower()).newbyteorder(order) for name in names)  # type: ignore[call-overload]
+    word, kind = (np.dtype(name.lower()).newbyteorder(order) for name in names)
     data, tag = text.encode(), b""
     if array.get("format") == "appended":
         tag, _, appended = tail.partition(b"_")

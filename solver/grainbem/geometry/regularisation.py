@@ -15,7 +15,7 @@ from grainbem.geometry.collapse import Collapse, Loops
 from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation
 from grainbem.geometry.welding import keep_corners
 
-_PASSES = ((1.0, 15.0, 0.10), (0.7, 25.0, 0.15), (0.3, 35.0, 0.30))
+_PASSES = ((1.0, 15.0, 0.10), (0.7, 25.0, 0.15), (0.45, 35.0, 0.30))
 """The shorter an edge that is left, the more its removal may distort: its length as a share of the
 limit, the greatest tilt in degrees of a part of a face, and the greatest change in a domain's volume."""
 _TURN = np.cos(np.radians(50))
