@@ -20,8 +20,9 @@ def test_the_local_map_solves_the_law(seed, friction):
     kappa, normal = law.softening * rng.uniform(3, 30), np.linalg.qr(rng.normal(size=(3, 3)))[0][0]
     one = np.ones(1)
     cohesive = Cohesive(np.arange(1), np.array([law.row()]), normal[None], kappa * one, one, one == 0)
-    damage, slid, t = 0.0, np.zeros(3), np.empty((1, 3))
+    damage, slid = 0.0, np.zeros(3)
     for p in rng.normal(size=(8, 1, 3)) * np.geomspace(100, kappa * CRITICAL, 8)[:, None, None]:
+        t = p.copy()
         cohesive.traction(p, t)
         cohesive.commit(p)
         jump = (p - t)[0] / kappa

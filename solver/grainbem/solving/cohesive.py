@@ -173,7 +173,7 @@ def _margin(damage: float, law: Any, kappa: float, pn: float, ps: Any, slid: Any
 
 @inlined
 def _damage(before: float, law: Any, kappa: float, pn: float, ps: Any, slid: Any) -> float:
-    """The root of the margin between the damage ``before`` and 1, by the Illinois method; or the nearer end."""
+    """The margin's root between the damage ``before`` and 1, by the Illinois method; or the nearer end."""
     a, at_a = before, _margin(before, law, kappa, pn, ps, slid)
     if at_a >= 0:
         return before
@@ -200,7 +200,7 @@ def _respond(
     t: Array,
     after: Array,
 ) -> None:
-    """Solve t + κ δ = p on every pair that is not intact, and write the new state if ``after`` has room for it.
+    """Solve t + κ δ = p on every pair that is not intact. The new state goes to ``after``, unless empty.
 
     A dashpot η (δ − δ_old) beside the law is the same problem with κ + η and p + η δ_old.
     """
