@@ -7,7 +7,11 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import grainbem
 from cases import history, solved_steps, tensors
+from grainbem.case.reading import read_case
 from grainbem.elements.cache import MatrixCache
+from grainbem.errors import Cancelled
+from grainbem.jobs.run import run_case
+from grainbem.progress import Progress
 from grainbem.solving import flow_cells
 from slipping import BASSANI_WU, COPPER, FEPX_GRAINS, FOUR_GRAINS, TEN_GRAINS, VOCE, curve, pulled
 
@@ -44,7 +48,7 @@ def test_the_curve_does_not_depend_on_the_steps_written(phase):
 
 
 def test_stress_scales_with_strength_for_a_very_soft_crystal():
-    """With strain and rate0 scaled alike the equations are the same; plastic strain is 300 times the elastic."""
+    """Without hardening, scaling the strength and the strain alike only scales the solution."""
 
     def stress(scale):
         table = {"law": "voce", "tau0": 50 * scale, "tau_s": 150 * scale, "h0": 0}
@@ -81,6 +85,19 @@ def test_a_changed_load_assembles_nothing(monkeypatch):
     np.testing.assert_allclose(
         again.problem.cells.stresses(again), first.problem.cells.stresses(first), atol=1
     )
+
+
+def test_a_cancelled_run_resumes_to_the_same_slip(tmp_path):
+    case = pulled(FOUR_GRAINS, BASSANI_WU, strain=0.002, steps=6)
+    progress = Progress(lambda event: event.get("step") == 2 and progress.cancel())
+    with pytest.raises(Cancelled):
+        run_case(read_case(case), tmp_path / "stopped", progress)
+    assert grainbem.open_result(tmp_path / "stopped").steps < 6
+    resumed = grainbem.run(case, tmp_path / "stopped", resume=True, threads=2)
+    whole = grainbem.run(case, tmp_path / "whole", threads=1)
+    for name in ("sig_zz", "plastic_work"):
+        np.testing.assert_allclose(resumed.history[name], whole.history[name], rtol=1e-3)
+    np.testing.assert_allclose(resumed.grains["slip"], whole.grains["slip"], rtol=2e-3)
 
 
 def read_volume(path):

@@ -51,7 +51,7 @@ def test_reference_curves_are_met_within_half_a_per_cent(name, path, steps):
 
 
 def along_001(times, stress_of):
-    """Stress and strain at ``times`` when eight systems slip alike; ``stress_of(t, plastic strain)`` loads them."""
+    """Stress and strain at ``times``, as eight systems slip alike under ``stress_of(t, plastic strain)``."""
 
     def rates(t, state):
         resolved = SCHMID * stress_of(t, state[0]) / state[1]

@@ -18,7 +18,8 @@ phase:
     lattice: hP
     c/a: 1.6235
     mechanical:
-      elastic: {type: Hooke, C_11: 59.3e9, C_12: 25.7e+9, C_13: 21.4e9, C_33: 61.5e9, C_44: 16.4e9, "C_11,T": -2e7}
+      elastic: {type: Hooke, C_11: 59.3e9, C_12: 25.7e+9, C_13: 21.4e9, C_33: 61.5e9, C_44: 16.4e9,
+                "C_11,T": -2e7}
       plastic:
         type: phenopowerlaw
         N_sl: [3, 0, 0, 0, 6]
