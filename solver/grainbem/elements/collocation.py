@@ -18,7 +18,7 @@ _BATCH = 128  # quadrature points that are located together
 _ROW = CAPACITY + _BATCH + 16
 # Where each row of the work array begins. Signed indices are tested for wrapping, and do not vectorise.
 _AT = tuple(np.uint64(row * _ROW) for row in range(17))
-_U_LANES = np.repeat(np.float32([1, 0]), [6, WIDTH - 6])
+_U_LANES = (np.arange(WIDTH) < 6).astype(np.float32)
 _GRADIENT_LANES = 1 - _U_LANES
 
 

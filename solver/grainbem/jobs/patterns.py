@@ -94,7 +94,8 @@ def _custom(load: Load, tessellation: Tessellation) -> Patterns:
         for index, component in enumerate(COMPONENTS):
             if f"{name}.{component}" in channels:
                 values[channels[f"{name}.{component}"], index] = 1
-    base = _macroscopic(tessellation, *map(full, tensors.values()), tensors["strain"].any(axis=0))
+    strain, stress = tensors.values()
+    base = _macroscopic(tessellation, full(strain), full(stress), strain.any(axis=0))
 
     fixed, macroscopic = base.fixed.copy(), base.macroscopic.copy()
     given = {"displacement": base.displacement.copy(), "traction": base.traction.copy()}
@@ -103,7 +104,7 @@ def _custom(load: Load, tessellation: Tessellation) -> Patterns:
         named = [_DIRECTIONS.index(name) for name in (*condition.displacement, *condition.traction)]
         # It replaces the macroscopic load and what was given in another frame; with no component, everything.
         replaced = np.zeros_like(fixed)
-        replaced[np.ix_(faces, [*named, NORMAL] if named and NORMAL not in named else range(4))] = True
+        replaced[faces[:, None], [*named, NORMAL] if named and NORMAL not in named else np.arange(4)] = True
         replaced[faces[macroscopic[faces]]] = True
         fixed[replaced], macroscopic[faces] = False, False
         for name, values in given.items():

@@ -11,7 +11,7 @@ from grainbem.materials.symmetry import plane_normals
 def describe_phases(case: Case) -> list[dict[str, Any]]:
     """With the planes and slip systems, in the crystal frame, that a viewer draws in a grain."""
     materials = phase_materials(case)
-    phases = []
+    phases: list[dict[str, Any]] = []
     for phase, material, slip in zip(case.phase, materials, phase_slips(case, materials), strict=True):
         planes = phase.cleavage and (phase.cleavage.planes or material.cleavage_planes)
         phases.append(

@@ -32,4 +32,5 @@ def grain_means(tessellation: Tessellation, domain_values: Array) -> Array:
 
 def as_table(columns: dict[str, Array]) -> Array:
     """A structured array."""
-    return np.rec.fromarrays(list(columns.values()), names=list(columns)).view(np.ndarray)
+    kinds = [(name, column.dtype) for name, column in columns.items()]
+    return np.rec.fromarrays(list(columns.values()), dtype=kinds).view(np.ndarray)

@@ -131,5 +131,7 @@ class ResultWriter:
     def _list(self, files: list[str], grains: Array) -> None:
         self._files.append(files)
         write_text(self.folder / names.COLLECTION, collection(self._files))
-        write_text(self.folder / names.GRAINS, "".join(map(_line, [grains.dtype.names, *grains.tolist()])))
+        write_text(
+            self.folder / names.GRAINS, "".join(map(_line, [grains.dtype.names or (), *grains.tolist()]))
+        )
         self.write_summary()
