@@ -62,6 +62,7 @@ def test_conditions_on_walls_and_a_picked_face_pull_a_bar(facts):
 
 
 def test_a_slice_of_the_volume_is_filled_with_stress(facts):
+    assert facts["slice_origin"] == pytest.approx([5, 5, 5])
     assert facts["slice"]["Area"] == pytest.approx(100, rel=1e-5)
     assert_allclose(np.array(facts["slice"]["stress"]) / 100, [0, 0, 50, 0, 0, 0], atol=0.5)
 

@@ -131,6 +131,8 @@ class GrainBEMSolve(Playback):
             for event in job.poll():
                 self._take(event)
             self.advance()
+        if self.proxy():  # a filter added next, such as a Slice, takes its defaults from the data
+            self.proxy().UpdatePipeline(self._newest)
         return ResultFolder(job.request["out"])
 
     def tick(self) -> bool:

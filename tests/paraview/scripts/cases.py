@@ -40,6 +40,7 @@ solver = pv.GrainBEMSolve(Input=pulled, Interior=1)
 history = solve(solver).history
 facts["bar"] = {name: history[name][-1] for name in ("sig_zz", "eps_zz", "eps_xx")}
 cut = pv.Slice(Input=pv.OutputPort(solver, 3))
+facts["slice_origin"] = list(cut.SliceType.Origin)
 cut.SliceType.Origin = [4.1, 5, 5]
 facts["slice"] = {name: integral(cut, name, 1) for name in ("Area", "stress")}
 pulled.ZValue = 60
