@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of the readers: ``pip install atheris``, then ``python tests/fuzz_readers.py SECONDS``.
+"""Fuzzes the readers: ``pip install atheris``, then ``python tests/fuzz_readers.py SECONDS``.
 
 An input's first byte chooses the reader. A traceback or a hang stops the run, and its input is saved.
 """
@@ -11,7 +11,11 @@ from tempfile import TemporaryDirectory
 
 import atheris
 
-with atheris.instrument_imports(include=["grainbem.formats", "grainbem.case"]):
+# Numba cannot compile instrumented code, so its modules come first.
+import grainbem.geometry.clipping
+import grainbem.geometry.triangulation
+
+with atheris.instrument_imports(include=["grainbem"]):
     import grainbem.case.reading
     import grainbem.jobs.measured
     import grainbem.jobs.microstructure

@@ -1,5 +1,6 @@
 """``grainbem pvpython``."""
 
+import os
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -28,5 +29,6 @@ def command(
     program = [require_program("pvpython"), *words]
     xvfb = None if has_display() else shutil.which("xvfb-run")
     if xvfb:  # many builds render only with a display
-        program = [xvfb, "--auto-servernum", "--server-args=-screen 0 1920x1200x24", *program]
+        first = f"--server-num={100 + os.getpid() % 5000}"  # scripts started together must not race for one
+        program = [xvfb, first, "--auto-servernum", "--server-args=-screen 0 1920x1200x24", *program]
     become(program, paraview_environment())
