@@ -120,6 +120,9 @@ def test_a_cracking_result(session):
     damage = cracks.on_points["Damage"][cracks.cells].mean(axis=1)
     cracked = damage @ np.linalg.norm(area_vectors(cracks), axis=1)
     assert cracked == pytest.approx(result.history["intergranular_area"][-1], rel=0.01)
+    linear = drawn(scene, session, step=peak, mode="grains").on_cells["Von Mises stress"]
+    logarithms = drawn(scene, session, logarithmic=True).on_cells["Von Mises stress"]
+    np.testing.assert_allclose(10**logarithms, linear, rtol=1e-4)
     for axis in range(3):
         cut = drawn(scene, session, "slice", mode="slice", slice_axis="xyz"[axis], slice_at=0.3)
         assert area(cut) == pytest.approx(100, rel=1e-4)

@@ -93,7 +93,9 @@ def clipped():
     panel = find_panel()
     found = ["page"] if panel.page.widget().width() > panel.page.viewport().width() else []
     for w in panel.findChildren((QtWidgets.QLabel, QtWidgets.QAbstractButton)):
-        words = w.text().split() if isinstance(w, QtWidgets.QLabel) and w.wordWrap() else [w.text()]
+        words = (
+            w.text().split() if isinstance(w, QtWidgets.QLabel) and w.wordWrap() else w.text().splitlines()
+        )
         needed = max(
             (w.fontMetrics().horizontalAdvance(word) for word in words if "/" not in word), default=0
         )

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from grainbem_client import ResultFolder
@@ -32,5 +34,5 @@ def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict):
         for name, inner in value.items():
             yield from _flat(inner, f"{key}.{name}")
-    else:
-        yield key, value
+    else:  # each result has its own copy of an input file
+        yield key, Path(value).name if isinstance(value, str) and os.sep in value else value

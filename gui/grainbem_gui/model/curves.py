@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from grainbem_client import ResultFolder
+from grainbem_client.edits import get_value
 from grainbem_gui.model.grains import followed
 
 _UNITS = {"time": "s", "displacement": "µm", "area": "µm²", "energy": "pJ", "work": "pJ"}
@@ -31,9 +33,10 @@ class Curve:
     titles: tuple[str, str]
 
 
+@lru_cache(maxsize=8)
 def has_curve(result: ResultFolder) -> bool:
     """The steps of a homogenisation are separate load cases, which no curve should join."""
-    return "stiffness" not in result.summary
+    return get_value(result.case(), "load.type") != "homogenize"
 
 
 def columns(result: ResultFolder, plot: str | None = None) -> tuple[str, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from grainbem_client import ResultFolder
 from grainbem_gui.model.loads import Place
@@ -33,6 +34,7 @@ class Display:
     warp: float | None = None
     low: float | None = None
     high: float | None = None
+    logarithmic: bool = False
     explode: float = 0.0
     mesh: bool = False
     slice_axis: str = "x"
@@ -93,6 +95,14 @@ def fields(result: ResultFolder | None, mode: str) -> list[str]:
         "plane": False,
     }
     return [key for key in keys if homes[quantity(key).home] and (key not in CRACKS or can_crack(result))]
+
+
+def first_look(result: ResultFolder, lesson: dict[str, Any] | None) -> dict[str, Any]:
+    """How a case's first result is shown. A lesson names its field."""
+    field = (lesson or {}).get("show")
+    if field == "slip" and result.summary["grains"] == 1:  # uniform, so the plane tells more
+        return {"mode": "planes"}
+    return {"field": field or usual_field(result, "grains"), "logarithmic": field == "displacement"}
 
 
 def usual_field(result: ResultFolder, mode: str) -> str:

@@ -37,13 +37,14 @@ class Place:
 
 
 def described(condition: Condition) -> str:
-    """Such as ``x held, z moved 0.1``."""
+    """Such as ``x held, z 0.1 µm``."""
     parts = []
-    for kind, verb in (("displacement", "moved"), ("traction", "loaded")):
+    for kind, unit in (("displacement", " µm"), ("traction", " MPa")):
         table = condition.get(kind)
         for name, path in table.items() if isinstance(table, dict) else ():
             held = kind == "displacement" and path in (0, [0])
-            parts.append(f"{name} held" if held else f"{name} {verb} {shown(path)}")
+            amount = shown(path) + unit * shown(path)[-1:].isdigit()
+            parts.append(f"{name} {'held' if held else amount}")
     return ", ".join(parts) or "free"
 
 

@@ -12,7 +12,7 @@ from typing import Any, Callable
 from grainbem_client import Engine, EngineError, InputError, Job, ResultFolder
 from grainbem_gui.model import loads
 from grainbem_gui.model.catalog import Catalog
-from grainbem_gui.model.display import Display, fields, modes, usual_field
+from grainbem_gui.model.display import Display, fields, first_look, modes, usual_field
 from grainbem_gui.model.document import Case, Document
 from grainbem_gui.model.editing import edited
 from grainbem_gui.model.preview import Preview
@@ -259,8 +259,9 @@ class Session:
         if self.result:
             self.earlier = [*self.earlier, self.result][-_EARLIER_RUNS:]
         self.result, self._solved_case = result, case
-        field = (self.document.lesson or {}).get("show") or usual_field(result, "grains")
-        self.look(solved=True, step=len(result.steps), field=field if first else self.display.field)
+        self.look(
+            solved=True, step=len(result.steps), **(first_look(result, self.document.lesson) if first else {})
+        )
 
     def _refresh(self, result: ResultFolder) -> None:
         """Take in new steps. A display that was at the last step stays at the last."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from grainbem_client import ResultFolder
+from grainbem_gui.model.comparison import run_names
 from grainbem_gui.model.curves import columns
 from grainbem_gui.model.forms import COMPONENTS
 from grainbem_gui.model.notation import duration, figure
@@ -46,17 +49,17 @@ def stiffness_rows(result: ResultFolder) -> list[list[str]]:
     return [["GPa", *COMPONENTS], *([name, *texts] for name, texts in zip(COMPONENTS, rows))]
 
 
-def moduli_rows(result: ResultFolder) -> list[list[str]]:
-    """The nearest isotropic moduli, and the classical estimates beside them."""
+def moduli_rows(result: ResultFolder, earlier: Sequence[ResultFolder] = ()) -> list[list[str]]:
+    """The nearest isotropic moduli, beside those of ``earlier`` runs and the classical bounds."""
     if not result.summary.get("moduli"):
         return []
-    found = {"Aggregate": result.summary["moduli"], **result.summary.get("bounds", {})}
+    runs = tuple(run for run in (*earlier, result) if run.summary.get("moduli"))
+    names = run_names(runs) if len(runs) > 1 else ["Aggregate"]
+    found = {name: run.summary["moduli"] for name, run in zip(names, runs)}
+    for name, moduli in result.summary.get("bounds", {}).items():
+        found[name.capitalize().replace("Hashin_shtrikman_", "H–S ")] = moduli
     rows = [
-        [
-            name.capitalize().replace("Hashin_shtrikman_", "H–S "),
-            *(f"{moduli[m] / 1000:#.4g}" for m in "EGK"),
-            f"{moduli['nu']:.3f}",
-        ]
+        [name, *(f"{moduli[m] / 1000:#.4g}" for m in "EGK"), f"{moduli['nu']:.3f}"]
         for name, moduli in found.items()
     ]
     return [["GPa", "E", "G", "K", "ν"], *rows]

@@ -58,6 +58,8 @@ class GalleryPage(Page):
     def refresh(self, forms: Forms) -> None:
         document = self.session.document
         lesson = None if document is self._left else document.lesson
+        if (lesson is None) != self._lesson.isHidden():
+            self.ensureVisible(0, 0)
         self.heading.setText(lesson["title"] if lesson else self.title)
         self._lesson.setVisible(lesson is not None)
         self._tiles.setVisible(lesson is None)

@@ -46,7 +46,7 @@ class Lesson(QWidget):
             widget.setEnabled(session.run is None)
         self._controls.refresh()
         present_curves(self._chart, session)
-        self._moduli.present(moduli_rows(session.result) if session.result else [])
+        self._moduli.present(moduli_rows(session.result, session.earlier) if session.result else [])
 
     def _rows(self, forms: Forms, settings: list[dict[str, Any]]) -> QWidget:
         self._buttons, layout = [], column(spacing=3)

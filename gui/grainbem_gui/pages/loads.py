@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import partial
 from typing import Any
 
@@ -83,7 +84,9 @@ class LoadsPage(Page):
     def _row(self, key: str, condition: dict[str, Any]) -> Any:
         place = Place.of(condition)
         text = f"{place}: {described(condition)}"
-        choose = button(text, lambda: self._choose(place), "row")
+        choose = button(
+            textwrap.fill(text, 34, max_lines=3, placeholder=" …"), lambda: self._choose(place), "row"
+        )
         choose.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         choose.setCheckable(True)
         choose.setChecked(place == self.session.display.place)

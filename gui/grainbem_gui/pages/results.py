@@ -33,8 +33,9 @@ _BY_MODE = {
 }
 _MORE = (
     Entry("plot", "Curve", "choice", choices=tuple(zip(PLOTS, PLOTS))),
-    Entry("low", "Colours from", "number", tip="In the colour bar's unit.", default="automatic"),
-    Entry("high", "Colours to", "number", tip="In the colour bar's unit.", default="automatic"),
+    Entry("low", "Colours from", "number", tip="In the field's unit.", default="automatic"),
+    Entry("high", "Colours to", "number", tip="In the field's unit.", default="automatic"),
+    Entry("logarithmic", "Logarithmic", "flag", tip="Bands of colour over the logarithm of the magnitude."),
     Entry("mesh", "Show the mesh", "flag"),
 )
 
@@ -62,7 +63,7 @@ class ResultsPage(Page):
             widget.setVisible(result is not None)
         self._facts.present(step_facts(result, display.step) if result and has_curve(result) else [])
         self._stiffness.present(stiffness_rows(result) if result else [])
-        self._moduli.present(moduli_rows(result) if result else [])
+        self._moduli.present(moduli_rows(result, session.earlier) if result else [])
         if result is None:
             set_text(self._note, "There is no result yet. Press Run, or open a result folder.")
             return

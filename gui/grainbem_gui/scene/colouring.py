@@ -10,6 +10,7 @@ import numpy as np
 
 from grainbem_client import ResultFolder
 from grainbem_client.crystal import colour_symmetry, ipf_colours
+from grainbem_gui.model.display import Display
 from grainbem_gui.model.grains import phase_names
 from grainbem_gui.model.quantities import Quantity
 from grainbem_gui.scene.frame import Frame
@@ -30,6 +31,7 @@ PALETTE = _colours("4e8fd1 f0a03c 5bb56a d9574e 9a78c9 49bdc4 d984bd b5b548")
 CRACK_KINDS = {1: ("Grain boundary", (190, 30, 45)), 2: ("Cleavage plane", (255, 196, 30))}
 _INTACT = (226, 230, 236)
 _SAMPLED_STEPS = 6
+_LOGARITHMIC_SPAN = 300
 
 
 def softened(colours: Array) -> Array:
@@ -47,9 +49,12 @@ def values(mesh: Mesh, quantity: Quantity) -> Array:
     return np.linalg.norm(stored, axis=1) if quantity.component is None else stored[:, quantity.component]
 
 
-def with_values(mesh: Mesh, quantity: Quantity) -> Mesh:
+def with_values(mesh: Mesh, quantity: Quantity, scale: Scale) -> Mesh:
     """The mesh with the field under its own name, and with no more than drawing needs beside it."""
-    lean, field = mesh.only("grain", "displacement"), {quantity.name: values(mesh, quantity)}
+    found = values(mesh, quantity)
+    if scale.logarithmic:
+        found = np.log10(np.maximum(np.abs(found), 10 ** (scale.low - 0.1)))
+    lean, field = mesh.only("grain", "displacement"), {quantity.name: found}
     if quantity.array in mesh.on_points:
         return replace(lean, on_points={**lean.on_points, **field})
     return replace(lean, on_cells={**lean.on_cells, **field})
@@ -100,12 +105,21 @@ class Ranges:
             for frame in self._frames.values():
                 least, most = _extremes(frame, quantity)
                 low, high = min(low, least), max(high, most)
-            self._known[quantity] = (len(self.folder.steps), low, high)
+            if len(self.folder.steps) > 1:  # the unloaded step would pull every range down to zero
+                self._known[quantity] = (len(self.folder.steps), low, high)
         return low, high
 
-    def scale(self, quantity: Quantity, shown: Frame, given: tuple[float | None, float | None]) -> Scale:
-        """The colour bar, between the limits that are ``given`` or else over the field's range."""
+    def scale(self, quantity: Quantity, shown: Frame, display: Display) -> Scale:
+        """The colour bar, between the display's limits or else over the field's range."""
+        given = (display.low, display.high)
         low, high = (0.0, 1.0) if quantity.array == "damage" else self.of(quantity, shown)
+        if display.logarithmic:
+            top = abs(display.high or 0) or max(-low, high) or 1.0
+            bottom = display.low if display.low and 0 < display.low < top else top / _LOGARITHMIC_SPAN
+            title = f"log10 {quantity.name.lower()} ({quantity.unit or '-'})"
+            return Scale(
+                title, float(np.log10(bottom)), float(np.log10(top)), _banded(MAPS["sequential"]), True
+            )
         colours = quantity.colours
         if colours == "heat" or quantity.array == "slip":
             low = 0.0
@@ -129,6 +143,13 @@ class Ranges:
             column = self.folder.history.get(name, np.zeros(last + 1))[first:]
             steps |= {first + int(column.argmax()), first + int(column.argmin())}
         return steps
+
+
+def _banded(colours: tuple[Colour, ...], bands: int = 15) -> tuple[Colour, ...]:
+    """Steps of even colour, whose borders are contours."""
+    places = np.linspace(0, len(colours) - 1, bands)
+    channels = [np.interp(places, range(len(colours)), channel) for channel in zip(*colours)]
+    return tuple((r, g, b) for r, g, b in np.column_stack(channels).astype(int).repeat(12, axis=0).tolist())
 
 
 def _extremes(frame: Frame, quantity: Quantity) -> tuple[float, float]:

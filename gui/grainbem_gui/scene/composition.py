@@ -11,7 +11,7 @@ from grainbem_gui.model.grains import miller
 from grainbem_gui.model.quantities import quantity
 from grainbem_gui.scene import planes
 from grainbem_gui.scene.colouring import CRACK_KINDS, PALETTE, key_colours, with_values
-from grainbem_gui.scene.cutting import lower_part, section
+from grainbem_gui.scene.cutting import far_part, section
 from grainbem_gui.scene.frame import Frame, borders
 from grainbem_gui.scene.layer import INK, Key, Layer, Scale
 from grainbem_gui.scene.marks import covered
@@ -103,10 +103,10 @@ class Composition:
         else:
             solid, skin = replace(frame.cones, on_cells=self._surface.on_cells), self._surface.take(exposed)
         cap = section(self._lean(solid).take(np.isin(solid.grain, self._visible)), axis, level)
-        self._add_body(lower_part(self._lean(skin), axis, level))
+        self._add_body(far_part(self._lean(skin), axis, level))
         self._add_body(cap, "slice")
         traces = section(frame.surface.only("grain", "displacement").take(self._shown), axis, level)
-        lines = joined([traces, lower_part(frame.outlines(exposed), axis, level)])
+        lines = joined([traces, far_part(frame.outlines(exposed), axis, level)])
         self._add_lines("edges", lines)
         self._add_lines("picked", lines.take(np.isin(lines.grain, self._picked)), _HIGHLIGHT, 4)
 
@@ -160,7 +160,7 @@ class Composition:
 
     def _add_body(self, mesh: Mesh, name: str = "grains") -> None:
         if self.scale:
-            mesh, array = with_values(mesh, self._quantity), self._quantity.name
+            mesh, array = with_values(mesh, self._quantity, self.scale), self._quantity.name
         else:
             mesh, array = mesh.only("grain", "displacement", "colour", "face", "wall", "kind"), "colour"
         self._add(name, Layer(mesh, array=array, scale=self.scale, shaded=name != "slice"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from grainbem_gui.scene.layer import TOWARDS_EYE
 from grainbem_gui.scene.mesh import Array, Mesh
 
 # A cell's corners are sorted by height. For each number of corners under the plane, the new cells:
@@ -12,7 +13,7 @@ _SECTIONS = {
     3: {1: ["01 02"], 2: ["02 12"]},
     4: {1: ["01 02 03"], 2: ["02 03 13", "02 13 12"], 3: ["03 13 23"]},
 }
-_LOWER_PARTS = {
+_FAR_PARTS = {
     2: {1: ["00 01"], 2: ["00 11"]},
     3: {1: ["00 01 02"], 2: ["00 11 12", "00 12 02"], 3: ["00 11 22"]},
 }
@@ -23,13 +24,13 @@ def section(mesh: Mesh, axis: int, level: float) -> Mesh:
     return _cut(mesh, axis, level, _SECTIONS[mesh.cells.shape[1]])
 
 
-def lower_part(mesh: Mesh, axis: int, level: float) -> Mesh:
-    """What lies under the plane, of lines or triangles."""
-    return _cut(mesh, axis, level, _LOWER_PARTS[mesh.cells.shape[1]])
+def far_part(mesh: Mesh, axis: int, level: float) -> Mesh:
+    """What lies behind the plane from the first viewpoint, of lines or triangles."""
+    return _cut(mesh, axis, level, _FAR_PARTS[mesh.cells.shape[1]])
 
 
 def _cut(mesh: Mesh, axis: int, level: float, rules: dict[int, list[str]]) -> Mesh:
-    height = mesh.points[:, axis] - level
+    height = (mesh.points[:, axis] - level) * np.sign(TOWARDS_EYE[axis])
     under = (height[mesh.cells] < 0).sum(axis=1)
     origins, pairs = [], []
     for count, shapes in rules.items():

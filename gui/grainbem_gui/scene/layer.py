@@ -8,18 +8,24 @@ from grainbem_gui.scene.mesh import Array, Mesh
 
 Colour = tuple[int, int, int]
 
+TOWARDS_EYE = (0.783, -0.461, 0.415)
+"""The first viewpoint."""
 BACKGROUND = (255, 255, 255)
 INK = (52, 60, 74)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """A colour bar: ``colours`` are spread evenly from ``low`` to ``high``."""
+    """A colour bar: ``colours`` are spread evenly from ``low`` to ``high``.
+
+    If it is ``logarithmic``, the limits and the layers' values are decimal logarithms.
+    """
 
     title: str
     low: float
     high: float
     colours: tuple[Colour, ...]
+    logarithmic: bool = False
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class Scene:
             if self._ranges is None or self._ranges.folder is not folder:
                 self._ranges = Ranges(folder)
             if field.colours != "key":
-                scale = self._ranges.scale(field, frame, (display.low, display.high))
+                scale = self._ranges.scale(field, frame, display)
             self.warp = self._usual_warp(self._ranges, frame) if display.warp is None else display.warp
             step = (
                 f"Step {frame.step}"
@@ -141,13 +141,8 @@ class Scene:
         if isolated:
             points = frame.surface.take(np.isin(frame.surface.grain, list(visible))).compact().points
             bounds = np.array([points.min(axis=0), points.max(axis=0)])
-        box = np.round(frame.folder.summary["box"], 9).tolist()
-        token = (
-            box,
-            frame.folder.summary.get("periodic"),
-            isolated and (display.only, display.picked),
-            display.explode,
-        )
+        shape = np.round(frame.bounds / np.ptp(frame.bounds), 1).tolist(), f"{np.ptp(frame.bounds):.2g}"
+        token = (shape, isolated and (display.only, display.picked), display.explode)
         return middle + (bounds - middle) * (1 + 0.75 * display.explode), token
 
 

@@ -12,12 +12,11 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCoordinate, vtkImageMapper, vtkMapper
 
-from grainbem_gui.scene.layer import Picture, Scale
+from grainbem_gui.scene.layer import TOWARDS_EYE, Picture, Scale
 from grainbem_gui.scene.mesh import Array, Mesh
 from grainbem_gui.views.legend import bar_image, caption_image, keys_image
 
 AMBIENT, DIFFUSE = 0.55, 0.53
-_TOWARDS_EYE = np.array([1.7, 1.0, 0.9]) / np.linalg.norm([1.7, 1.0, 0.9])
 _SLIP_OF_HAND = 4  # pixels between press and release that still make a click
 
 
@@ -118,7 +117,7 @@ class View(ABC):
 
     def _aim(self, bounds: Array, first: bool) -> None:
         camera = self.renderer.GetActiveCamera()
-        towards = _TOWARDS_EYE if first else -np.array(camera.GetDirectionOfProjection())
+        towards = np.array(TOWARDS_EYE) if first else -np.array(camera.GetDirectionOfProjection())
         width, height = self.renderer.GetSize()
         radius = 0.57 * np.linalg.norm(bounds[1] - bounds[0]) * max(1, 1.3 * height / max(width, 1))
         centre = bounds.mean(axis=0)

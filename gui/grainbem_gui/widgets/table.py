@@ -32,15 +32,18 @@ class Table(Holder):
         grid = QGridLayout()
         grid.setContentsMargins(8, 6, 8, 6)
         grid.setVerticalSpacing(3)
-        grid.setHorizontalSpacing(4 if self._numeric else 12)
-        self._cells = [[label(wrap=not self._numeric and place > 0) for place in range(len(r))] for r in rows]
+        grid.setHorizontalSpacing(7 if self._numeric else 12)
+        self._cells = [[label(wrap=self._numeric != (place > 0)) for place in range(len(r))] for r in rows]
         for index, cells in enumerate(self._cells):
             for place, cell in enumerate(cells):
                 across = (
                     Qt.AlignmentFlag.AlignRight if self._numeric and place else Qt.AlignmentFlag.AlignLeft
                 )
+                if self._numeric:
+                    cell.setMinimumWidth(0)
                 cell.setAlignment(Qt.Alignment(across) | Qt.AlignmentFlag.AlignTop)
                 grid.addWidget(cell, index, place)
-        if not self._numeric:
-            grid.setColumnStretch(1, 1)
+        matrix = bool(rows) and len(rows[0]) > 6
+        for place in range(1, 7) if matrix else [0 if self._numeric else 1]:
+            grid.setColumnStretch(place, 1)
         return frame(grid, "card")
