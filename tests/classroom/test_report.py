@@ -113,7 +113,8 @@ def test_an_ensemble(tmp_path):
     table = np.genfromtxt(tmp_path / "many/ensemble.csv", delimiter=",", names=True)
     text = words(tree)
     assert "swept over microstructure.astm" in text and "Realisations 4" in text and "Energy balance" in text
-    assert f"10 2 {table['peak_stress'][:2].mean():.4g} ± " in text
+    shown = re.search(r" 10 2 ([\d,.]+) ± ", text)[1]
+    assert float(shown.replace(",", "")) == pytest.approx(table["peak_stress"][:2].mean(), rel=1e-3)
     assert (np.ptp(shot, axis=-1) > 0.3).mean() > 0.002
 
 

@@ -34,13 +34,11 @@ class Portrait:
 def usual_field(result: Result, step: int) -> str:
     if not step:
         return "phase" if len(set(result.grains["phase"])) > 1 else "grain"
-    row = {name: column[step] for name, column in result.history.items()}
-    if (
-        row["failed_area"]
-        or row["intergranular_energy"] + row["transgranular_energy"] > 0.01 * row["external_work"]
-    ):
+    history = result.history
+    cracking = history["intergranular_energy"][step] + history["transgranular_energy"][step]
+    if history["failed_area"][step] or cracking > 0.01 * history["external_work"][: step + 1].max():
         return "damage"
-    return "slip" if np.any(result.grains_at(step).get("slip", 0)) else "von_mises"
+    return "slip" if np.max(result.grains_at(step).get("slip", 0)) > 1e-6 else "von_mises"
 
 
 def portrait(
@@ -104,7 +102,7 @@ def caption(result: Result, shown: Portrait) -> str:
     words = f"{count:,} grain{'s' * (count > 1)}, {sides} µm"
     if shown.step:
         return f"{words}. Step {shown.step}, displacements × {shown.warp:,.0f}"
-    return f"{words}. A colour a {usual_field(result, 0)}"
+    return f"{words}. Coloured by {usual_field(result, 0)}"
 
 
 def colour_bar(axes: Any, scale: Scale, orientation: str, fontsize: float) -> None:
