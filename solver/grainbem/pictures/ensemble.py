@@ -69,6 +69,7 @@ def _against_key(axes: Any, ensemble: Ensemble, keys: list[str], name: str) -> N
             draw(x[own], *band, color="0.87", linewidth=0 if numeric else 20, zorder=0, label=named)
     if numeric and 0 < 10 * x.min() <= x.max():
         axes.set_xscale("log")
+    if numeric and len(np.unique(x)) <= 8:
         axes.minorticks_off()
         axes.set_xticks(np.unique(x), [f"{value:g}" for value in np.unique(x)])
     axes.set(xlabel=keys[0], ylabel=title)
