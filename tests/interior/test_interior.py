@@ -94,7 +94,7 @@ def test_the_mean_over_a_grain_is_that_of_the_table(copper):
     for grain, mean in enumerate(tensors(copper.grains), 1):
         own = found["stress"][found["grain"] == grain]
         assert len(own) / len(POINTS) == pytest.approx(copper.grains["volume"][grain - 1] / 1000, abs=0.002)
-        assert np.linalg.norm(own.mean(axis=0) - mean) < 0.01 * np.linalg.norm(mean)
+        assert np.linalg.norm(own.mean(axis=0) - mean) < 0.006 * np.linalg.norm(mean)
 
 
 def test_tetrahedra_fill_each_grain_and_follow_the_field(copper):

@@ -1,13 +1,12 @@
 """The cases that a sweep over some keys stands for."""
 
 import json
-import tomllib
 from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from grainbem.case.reading import case_dict, read_case, set_key
+from grainbem.case.reading import case_dict, read_case, set_key, toml_value
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
 
@@ -25,18 +24,11 @@ def parse_sweeps(texts: Iterable[str]) -> dict[str, list[Any]]:
             )
         if key in sweep:
             raise InputError(f"{key} is swept twice. Give all its values at once.", key="--sweep")
-        listed = _value(f"[{values}]")
+        listed = toml_value(f"[{values}]")
         sweep[key] = (
-            listed if isinstance(listed, list) else [_value(word.strip()) for word in values.split(",")]
+            listed if isinstance(listed, list) else [toml_value(word.strip()) for word in values.split(",")]
         )
     return sweep
-
-
-def _value(text: str) -> Any:
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text
 
 
 def swept_cases(case: Case, sweep: Mapping[str, Iterable[Any]], base: Path) -> list[tuple[Labels, Case]]:

@@ -64,6 +64,20 @@ def interior_fields(
     return fields[:, :3] + translation + (points - centre) @ gradient.T, fields[:, 3:] + stress
 
 
+def mean_stress_defect(surface: Surface, crystal: Crystal, displacement: Array, traction: Array) -> Array:
+    """(6,) the domain's exact mean stress, less the mean of the stress of ``interior_fields``.
+
+    The integrals meet the nodal values only to the mesh's accuracy. Their own mean gradient is
+    (1/V) ∫ u ⊗ n dS, here by a three-point rule just under each triangle.
+    """
+    vectors, gradient = surface.triangle_area_vectors, displacement.T @ surface.area_vectors / surface.volume
+    depths = 1e-3 * vectors / np.sqrt(np.linalg.norm(vectors, axis=1, keepdims=True))
+    points = ((1 + 3 * np.eye(3)) / 6 @ surface.points[surface.triangles] - depths[:, None]).reshape(-1, 3)
+    rest = interior_fields(surface, crystal, points, displacement, traction)[0] - points @ gradient.T
+    excess = rest.reshape(-1, 3, 3).mean(axis=1).T @ vectors / surface.volume
+    return -np.tensordot(_hooke(crystal), excess, 2)
+
+
 def stress_operator(surface: Surface, crystal: Crystal, points: Array) -> tuple[Array, Array]:
     """The stress of ``interior_fields`` as two matrices (p, 6, 3n), for many steps at the same points.
 

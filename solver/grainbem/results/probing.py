@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
-from grainbem.elements.interior import interior_fields
+from grainbem.elements.interior import interior_fields, mean_stress_defect
 from grainbem.elements.nodes import Surface
 from grainbem.errors import InputError
 from grainbem.green.coefficients import point_array
@@ -44,6 +44,7 @@ def probe(result: Result, points: ArrayLike, step: int) -> dict[str, Array]:
         nodes = slice(*state["node_start"][domain : domain + 2])
         u, t = state["displacement"][nodes], state["traction"][nodes]
         moved, stress = interior_fields(surface, crystal, inside, u, t)
+        stress += mean_stress_defect(surface, crystal, u, t)
         moved += (images - inside) @ (surface.area_vectors.T @ u) / surface.volume
         return found, images, inside, np.hstack([moved, stress])
 
