@@ -52,6 +52,14 @@ def test_a_run_resumes_with_its_cuts(result, tmp_path):
     assert stopped.steps < 8
     assert len(stopped.grains_at(stopped.steps)["id"]) > 6
 
+    checkpoint = tmp_path / "checkpoint.npz"
+    kept = dict(np.load(checkpoint))
+    for name, change in (("cut_vertices", np.nan), ("cut_corner_vertex", 1)):
+        np.savez(checkpoint, **kept | {name: kept[name] + change})
+        with pytest.raises(InputError, match="checkpoint"):
+            grainbem.run(CASE, tmp_path, resume=True)
+    np.savez(checkpoint, **kept)
+
     resumed = grainbem.run(CASE, tmp_path, resume=True)
     np.testing.assert_allclose(resumed.grains_at(8)["volume"], result.grains_at(8)["volume"], rtol=1e-9)
     for name in ("sig_zz", "transgranular_energy", "intergranular_area", "external_work"):
@@ -66,6 +74,7 @@ def test_a_run_resumes_with_its_cuts(result, tmp_path):
         ("ferrite", {"planes": [[0, 0, 0, 1]]}, True, ".planes", "Give three"),
         ("SiC", {"planes": [[1, 1, 1, 0]]}, True, ".planes", "must be 0"),
         ("SiC", {"planes": [[0, 0, 0]]}, True, ".planes", "not all zero"),
+        ("SiC", {"planes": [[0, 0, 10**400]]}, True, ".planes", "too large"),
         ("SiC", {"energy_ratio": 0.5}, False, ".energy_ratio", "grain_boundaries"),
         ("SiC", {}, False, "", "grain_boundaries"),
         ("SiC", {"strength": 100}, True, ".toughness", "missing"),

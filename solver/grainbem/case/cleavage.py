@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from grainbem.case.section import KeyProblem, Number, Section, Stress, Toughness, Whole
 
+_LARGEST_INDEX = 1000
+
 
 class Cleavage(Section):
     """Planes along which a phase's grains can crack."""
@@ -43,6 +45,8 @@ class Cleavage(Section):
                 raise KeyProblem(
                     "planes", f"{plane} is not a plane. Give three or four indices, not all zero."
                 )
+            if max(map(abs, plane)) > _LARGEST_INDEX:
+                raise KeyProblem("planes", f"an index is too large. Keep them within ±{_LARGEST_INDEX}.")
             if len(plane) == 4 and plane[0] + plane[1] + plane[2] != 0:
                 raise KeyProblem("planes", f"{plane} is not a plane: in (h k i l), h + k + i must be 0.")
         return self

@@ -32,24 +32,21 @@ _TRIES = 3
 class Overload:
     """Planes of one grain, each (normal, offset) as ``cut_grain`` takes it, the best first.
 
-    utilisation : the largest effective traction over the strength
-    urgency : the same, with an allowance beside a crack. A cut is due above 1.
+    urgency : the largest effective traction over the strength and any allowance. A cut is due above 1.
     """
 
     grain: int
-    utilisation: float
     urgency: float
     planes: list[tuple[Array, float]]
 
 
 class Estimates(NamedTuple):
-    """(n_domains,) the utilisation under the mean stress, and bounds on an Overload's two figures.
+    """(n_domains,) the utilisation under the mean stress, and a bound on an Overload's urgency.
 
-    All are 0 where nothing can be cut.
+    Both are 0 where nothing can be cut.
     """
 
     mean: Array
-    utilisation: Array
     urgency: Array
 
 
@@ -90,12 +87,12 @@ class Search:
         uniform = np.einsum("nij,nj->ni", full(stress)[nodes.domain], nodes.normals)
         squares = nodes.areas * ((equilibrium.traction - uniform) ** 2).sum(axis=1)
         spread = np.sqrt(np.bincount(nodes.domain, squares) / np.bincount(nodes.domain, nodes.areas))
-        found, grain = np.zeros((3, len(stress))), self._tessellation.domain_grain
+        found, grain = np.zeros((2, len(stress))), self._tessellation.domain_grain
         for index, planes in self._planes.items():
             domains = np.flatnonzero(self._divisible[grain] & (self._problem.domain_phases == index))
             mean = planes.utilisation(stress[domains, None], self._normals[index][grain[domains]])[:, 0]
             bound = mean + _CONCENTRATION * spread[domains, None] / planes.law.strength
-            found[:, domains] = np.max([mean, bound, bound / self._allowances[index][grain[domains]]], axis=2)
+            found[:, domains] = np.max([mean, bound / self._allowances[index][grain[domains]]], axis=2)
         return Estimates(*found)
 
     def overloads(self, equilibrium: Equilibrium, domains: Array) -> list[Overload]:
@@ -133,7 +130,7 @@ class Search:
         planes = [
             (normals[at[1]], float(probes.offsets[at])) for at in best if merit[at] >= 0.9 * merit.max()
         ]
-        return Overload(grain, float(used.max()), float(urgency.max()), planes)
+        return Overload(grain, float(urgency.max()), planes)
 
     def _allowance(self, normals: Array) -> Array:
         """(n_grains, n) the utilisation at which a cut is due, for the ``normals`` (n_grains, n, 3)."""

@@ -11,6 +11,7 @@ from grainbem.geometry.cut_faces import NEW
 from grainbem.geometry.cutting import Cut
 from grainbem.geometry.meshing import mesh_faces
 from grainbem.geometry.tessellation import FaceKind, Tessellation
+from grainbem.geometry.welding import is_sound
 from grainbem.solving.cleavage_planes import CleavagePlanes
 from grainbem.solving.problem import Problem
 
@@ -49,8 +50,15 @@ class Lineage:
         return {f"cut_{name}": values for name, values in arrays.items()}
 
     def restored(self, state: dict[str, Array]) -> "Lineage":
+        """Raises ValueError unless ``state`` holds closed pieces of this body."""
         arrays: dict[str, Any] = {name: state[f"cut_{name}"] for name in _GEOMETRY}
         tessellation = replace(self.tessellation, **arrays)
+        volumes = np.bincount(state["cut_grain_root"], tessellation.grain_volumes)
+        if not (
+            is_sound(tessellation)
+            and np.allclose(volumes, self.tessellation.grain_volumes, rtol=1e-6, atol=0)
+        ):
+            raise ValueError("the cut grains do not fill the body")
         return Lineage(tessellation, state["cut_face_root"], state["cut_grain_root"], state["cut_parents"])
 
 

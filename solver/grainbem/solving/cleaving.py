@@ -32,7 +32,7 @@ _DUE = 1.002
 _OVERSHOOT = 0.25
 """A step that goes this far beyond it is shortened, lest it cut grains that the first crack would unload."""
 _EARLY = 0.1, 0.3
-"""A grain is cut with one that is due if its rising utilisation is within a margin of 1, between these."""
+"""A grain is cut with one that is due if its rising urgency is within a margin of 1, between these."""
 _CROWD = 20
 """With fewer grains than this, both margins shrink: there is little reassembly to save."""
 _RESOLVED = 0.3
@@ -92,9 +92,9 @@ class CleavingStepper(Stepper):
             return False
 
         soon, rising = 1 - self._margin(new), estimates.mean > search.estimates(self.now).mean
-        overloads += search.overloads(new, np.flatnonzero(rising & ~near & (estimates.utilisation > soon)))
+        overloads += search.overloads(new, np.flatnonzero(rising & ~near & (estimates.urgency > soon)))
         loaded = set(self._lineage.tessellation.domain_grain[rising].tolist())
-        chosen = [o for o in overloads if o.urgency > _DUE or (o.utilisation > soon and o.grain in loaded)]
+        chosen = [o for o in overloads if o.urgency > _DUE or (o.urgency > soon and o.grain in loaded)]
         cut = self._cut(sorted(chosen, key=lambda overload: -overload.urgency))
         if cut:
             self._go_on(cut, new, length, before)
