@@ -1,5 +1,6 @@
 import codecs
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 
 import grainbem
 from cases import DATA, command, sic
-from grainbem.case.reading import case_dict, read_case, set_key
+from grainbem.case.reading import case_dict, read_case
+from grainbem.case.settings import set_key
 
 CASE = """\
 [microstructure]
@@ -185,3 +187,17 @@ def test_any_value_is_accepted_or_refused_cleanly(key, value):
         assert error.key
     else:
         assert read_case(case_dict(case)) == case
+
+
+@pytest.mark.parametrize("value", [1e-300, 1e300])
+@pytest.mark.parametrize("key", ["strength", "toughness", "alpha", "beta", "mode_ratio"])
+def test_a_law_that_would_overflow_is_refused(key, value):
+    with pytest.raises(grainbem.InputError, match=rf"grain_boundaries\.{key}: .* too extreme"):
+        read_case(sic(2, boundaries={key: value}))
+
+
+def test_a_terminal_without_a_letter_gets_its_escape(tmp_path):
+    case = tmp_path / "gefüge.json"
+    case.write_text(json.dumps(sic(1)))
+    done = command("check", case, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and "gef\\xfcge.json is valid" in done.stdout

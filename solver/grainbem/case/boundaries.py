@@ -1,12 +1,15 @@
 """The ``[grain_boundaries]`` table."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from grainbem.case.section import Id, KeyProblem, Number, Section, Stress, Toughness
+from grainbem.case.section import MODERATE, Id, KeyProblem, Number, Section, Stress, Toughness
 
 LAW_KEYS = ("strength", "toughness", "alpha", "beta", "mode_ratio", "friction")
+Strength = Annotated[Stress, MODERATE]
+Work = Annotated[Toughness, MODERATE]
+Ratio = Annotated[Number, MODERATE]
 
 
 class Override(Section):
@@ -15,11 +18,11 @@ class Override(Section):
     phases: tuple[Id, Id] | None = Field(None, description="Boundaries between these two phases.")
     grains: list[tuple[Id, Id]] | None = Field(None, description="Boundaries between these pairs of grains.")
     bonded: bool = Field(False, description="These boundaries never crack.")
-    strength: Stress | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
-    toughness: Toughness | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
-    alpha: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
-    beta: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
-    mode_ratio: Number | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    strength: Strength | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    toughness: Work | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    alpha: Ratio | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    beta: Ratio | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
+    mode_ratio: Ratio | None = Field(None, gt=0, description="As in `[grain_boundaries]`.")
     friction: Number | None = Field(None, ge=0, description="As in `[grain_boundaries]`.")
 
     @model_validator(mode="after")
@@ -32,11 +35,11 @@ class Override(Section):
 class GrainBoundaries(Section):
     """The cohesive law between grains. Without a strength, they stay bonded."""
 
-    strength: Stress | None = Field(None, gt=0, description="The normal traction at which damage starts.")
-    toughness: Toughness | None = Field(None, gt=0, description="The work of separation in opening, G_I.")
-    alpha: Number = Field(1.0, gt=0, description="The strength in sliding is alpha / beta times `strength`.")
-    beta: Number = Field(2**0.5, gt=0, description="The weight of sliding in the effective opening.")
-    mode_ratio: Number = Field(1.0, gt=0, description="G_II / G_I.")
+    strength: Strength | None = Field(None, gt=0, description="The normal traction at which damage starts.")
+    toughness: Work | None = Field(None, gt=0, description="The work of separation in opening, G_I.")
+    alpha: Ratio = Field(1.0, gt=0, description="The strength in sliding is alpha / beta times `strength`.")
+    beta: Ratio = Field(2**0.5, gt=0, description="The weight of sliding in the effective opening.")
+    mode_ratio: Ratio = Field(1.0, gt=0, description="G_II / G_I.")
     friction: Number = Field(0.0, ge=0, description="Coulomb's coefficient on damaged, closed faces.")
     override: list[Override] = Field([], description="Exceptions. A later one overrides an earlier one.")
 

@@ -8,13 +8,15 @@ from grainbem.case.boundaries import GrainBoundaries
 from grainbem.case.load import Load
 from grainbem.case.microstructure import Grain, Microstructure
 from grainbem.case.phase import Phase
-from grainbem.case.section import Number, Section, Whole, listed
+from grainbem.case.section import MODERATE, Number, Section, Whole, listed
 
 
 class Mesh(Section):
     """How finely the grains are divided."""
 
-    density: Number = Field(1.0, gt=0, le=20, description="The mean edge's length over the element size.")
+    density: Annotated[Number, MODERATE] = Field(
+        1.0, gt=0, le=20, description="The mean edge's length over the element size."
+    )
     elements: Literal["semi-discontinuous", "discontinuous"] = Field(
         "semi-discontinuous", description="Whether the triangles of a face share their nodes."
     )

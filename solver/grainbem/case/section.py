@@ -66,18 +66,28 @@ def _whole(value: Any) -> Any:
     return value
 
 
+def _moderate(value: float) -> float:
+    if value > 0 and not 1e-15 <= value <= 1e15:
+        raise ValueError(f"{value:g} is too extreme to compute with. Check its exponent and its unit.")
+    return value
+
+
 def listed(value: Any) -> Any:
     """One value stands for the list that holds it."""
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _beside_case(path: Path, info: ValidationInfo) -> Path:
-    base = (info.context or {}).get("base", Path.cwd())
+def locate(path: Path, base: Path) -> Path:
+    """The file that ``path`` names in a case that lies in the folder ``base``."""
     # A result's case.json names the copies in its folder in full. They are found again if the folder moves.
     moved = Path(base, *path.parts[-2:])
     if path.parent.name == INPUTS and os.path.isfile(moved) and os.path.isfile(base / "summary.json"):
         return moved
     return Path(base, os.path.expanduser(path)).absolute()
+
+
+def _beside_case(path: Path, info: ValidationInfo) -> Path:
+    return locate(path, (info.context or {}).get("base", Path.cwd()))
 
 
 Number = Annotated[float, BeforeValidator(partial(in_unit, ""))]
@@ -87,6 +97,8 @@ Toughness = Annotated[float, _unit("J/m²"), BeforeValidator(partial(in_unit, "J
 Time = Annotated[float, _unit("s"), BeforeValidator(partial(in_unit, "s"))]
 Rate = Annotated[float, _unit("1/s"), BeforeValidator(partial(in_unit, "1/s"))]
 Angle = Annotated[float, _unit("degree"), BeforeValidator(partial(in_unit, "degree"))]
+MODERATE = AfterValidator(_moderate)
+"""Marks a positive number that is squared and divided by."""
 Whole = Annotated[int, BeforeValidator(_whole)]
 Id = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Ids = Annotated[list[Id], BeforeValidator(listed)]

@@ -8,7 +8,7 @@ from grainbem.case.schema import Case
 from grainbem.errors import InputError
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.geometry.tessellation import FaceKind
-from grainbem.jobs.patterns import check_grain_ids
+from grainbem.jobs.microstructure import check_grain_ids
 from grainbem.solving.cohesive import CohesiveConstants
 from grainbem.solving.problem import BONDED
 

@@ -25,14 +25,15 @@ def build_case(
     with using_threads():
         aggregate, mesh = meshed_aggregate(case, progress, solving=False)
     nodes = number_nodes(aggregate.tessellation, mesh)
+    writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
     with claiming(out):
         check_free(out, force)
-        writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
-        writer.start()
-        store_case(case, out)
-        writer.write_geometry(aggregate, nodes)
-        if extras:
-            from grainbem.pictures.microstructure import draw_microstructure
+        with writer.recording_failure("Make room, and build again with --force."):
+            writer.start()
+            store_case(case, out)
+            writer.write_geometry(aggregate, nodes)
+            if extras:
+                from grainbem.pictures.microstructure import draw_microstructure
 
-            draw_microstructure(aggregate, out, phase_materials(case))
-        writer.write_summary(status="finished")
+                draw_microstructure(aggregate, out, phase_materials(case))
+            writer.write_summary(status="finished")

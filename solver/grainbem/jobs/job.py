@@ -85,9 +85,9 @@ class Job:
 
             makers.append(cell_volume)
         if (self.case.output.interior or slips.any()) and not slips.all():
-            from grainbem.results.interior import interior_volume
+            from grainbem.results.interior import InteriorVolume
 
-            makers.append(interior_volume())
+            makers.append(InteriorVolume())
         return makers
 
 

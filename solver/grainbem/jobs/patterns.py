@@ -8,6 +8,7 @@ from grainbem.arrays import Array
 from grainbem.case.load import Condition, Load
 from grainbem.errors import InputError
 from grainbem.geometry.tessellation import WALLS, FaceKind, Tessellation
+from grainbem.jobs.microstructure import check_grain_ids
 from grainbem.materials.tensors import BASIS, COMPONENTS, full
 from grainbem.solving.loading import NORMAL, Patterns
 
@@ -136,8 +137,3 @@ def _chosen_faces(condition: Condition, tessellation: Tessellation, key: str) ->
     if not chosen.any():
         raise InputError("no outer face fits it. Choose grains or faces that lie on the surface.", key=key)
     return np.flatnonzero(chosen)
-
-
-def check_grain_ids(ids: list[int], tessellation: Tessellation, key: str) -> None:
-    if max(ids, default=0) > tessellation.n_grains:
-        raise InputError(f"there is no grain {max(ids)}. Use ids from 1 to {tessellation.n_grains}.", key=key)

@@ -2,7 +2,6 @@
 
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -10,19 +9,20 @@ from grainbem.arrays import Array
 from grainbem.case.reading import CaseSource, blaming, read_case
 from grainbem.case.schema import Case
 from grainbem.elements.cache import MatrixCache
-from grainbem.errors import Cancelled, InputError, SolveError
+from grainbem.errors import InputError
 from grainbem.jobs.compiling import compile_kernels
 from grainbem.jobs.job import Job, prepare
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
-from grainbem.results.folder import CHECKPOINT, check_free, claiming, is_empty, read_summary
+from grainbem.results.checkpoint import Checkpoint, read_checkpoint
+from grainbem.results.folder import check_free, claiming, is_empty, read_summary
 from grainbem.results.history import history_row
 from grainbem.results.inputs import case_digest, store_case
-from grainbem.results.reading import Result, read_arrays
+from grainbem.results.reading import Result
 from grainbem.results.volume import merge
 from grainbem.results.writing import ResultWriter
 from grainbem.solving.stepping import Step
-from grainbem.threads import using_threads
+from grainbem.threads import thread_count, using_threads
 
 
 def run(
@@ -81,10 +81,10 @@ def run_case(
         }
         with claiming(out):
             check_free(out, force or resume)
-            state = read_arrays(out / CHECKPOINT) if resume and (out / CHECKPOINT).exists() else None
-            _solve_into(
-                ResultWriter(out, summary, started - earlier.get("seconds", 0)), job, progress, cache, state
-            )
+            checkpoint = read_checkpoint(out) if resume else None
+            writer = ResultWriter(out, summary, started - earlier.get("seconds", 0))
+            with writer.recording_failure("Make room, and go on with --resume."):
+                _solve_into(writer, job, progress, cache, checkpoint)
 
 
 def _solve_into(
@@ -92,35 +92,25 @@ def _solve_into(
     job: Job,
     progress: Progress,
     cache: MatrixCache | None,
-    state: dict[str, Array] | None,
+    checkpoint: Checkpoint | None,
 ) -> None:
-    try:
-        writer.describe(job.problem.aggregate, job.problem.nodes)
-        if state:
-            writer.keep_steps(round(state["position"].item()))
-        else:
-            writer.start()
-        store_case(job.case, writer.folder)
-        sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
-        progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)
-        compile_kernels(progress)
-        _write_steps(writer, job, progress, cache, state)
-        if "stiffness" in job.findings:
-            from grainbem.pictures.homogenization import draw_young_modulus
+    writer.describe(job.problem.aggregate, job.problem.nodes)
+    if checkpoint:
+        writer.keep_steps(checkpoint.history)
+    else:
+        writer.start()
+    store_case(job.case, writer.folder)
+    sizes = {name: writer.summary[name] for name in ("grains", "unknowns")}
+    progress.emit("started", folder=str(writer.folder), steps=job.schedule.total_steps, **sizes)
+    compile_kernels(progress)
+    _write_steps(writer, job, progress, cache, checkpoint.state if checkpoint else None)
+    if "stiffness" in job.findings:
+        from grainbem.pictures.homogenization import draw_young_modulus
 
-            draw_young_modulus(
-                job.findings["stiffness"], writer.folder / "young_modulus.png", job.findings["bounds"]
-            )
-        writer.write_summary(status="finished", **job.findings)
-    except BaseException as error:
-        cancelled = isinstance(error, Cancelled | KeyboardInterrupt)
-        with suppress(OSError):
-            writer.write_summary(status="cancelled" if cancelled else "failed", message=str(error))
-        if isinstance(error, OSError):
-            raise SolveError(f"{writer.folder}: {error}. Make room, and go on with --resume.") from error
-        if isinstance(error, MemoryError):
-            raise SolveError("the memory ran out. Use fewer grains or a lower mesh.density.") from error
-        raise
+        draw_young_modulus(
+            job.findings["stiffness"], writer.folder / "young_modulus.png", job.findings["bounds"]
+        )
+    writer.write_summary(status="finished", **job.findings)
 
 
 def _write_steps(
@@ -130,8 +120,7 @@ def _write_steps(
     cache: MatrixCache | None,
     state: dict[str, Array] | None,
 ) -> None:
-    """Each step is written while the next one is solved."""
-
+    """Each step is written while the next one is solved, unless only one thread may work."""
     makers = job.volumes()
 
     def write(step: Step) -> None:
@@ -140,10 +129,15 @@ def _write_steps(
         writer.write_step(step, row, merge(volumes) if volumes else None)
         progress.emit("step", step=step.number, steps=job.schedule.total_steps, row=row)
 
+    steps = job.steps(progress, cache, state)
+    if thread_count() == 1:
+        for step in steps:
+            write(step)
+        return
     pending: Future[None] | None = None
     with ThreadPoolExecutor(1) as background:
         try:
-            for step in job.steps(progress, cache, state):
+            for step in steps:
                 if pending:
                     pending.result()
                 pending = background.submit(write, step)

@@ -13,6 +13,17 @@ from grainbem.errors import InputError
 FORMAT = 1
 SUMMARY, CASE, HISTORY, GRAINS = "summary.json", "case.json", "history.csv", "grains.csv"
 COLLECTION, CHECKPOINT, STEPS = "result.pvd", "checkpoint.npz", "steps"
+_DRAWN = (
+    "report.html",
+    "aggregate.png",
+    "curve.png",
+    "green_function.png",
+    "pole_figures.png",
+    "sizes.png",
+    "slip_systems.png",
+    "young_modulus.png",
+)
+"""What commands make from a result and leave beside it."""
 _LOCK, _PARTIAL = ".lock", ".partial"
 _STEP_FILE = re.compile(r"(surface|volume|state)_\d+\.(vtp|vtu|npz)")
 _SUFFIXES = {"surface": "vtp", "volume": "vtu", "state": "npz"}
@@ -21,6 +32,10 @@ _SUFFIXES = {"surface": "vtp", "volume": "vtu", "state": "npz"}
 def step_file(kind: str, step: int) -> str:
     """The relative path of a step's ``surface``, ``volume`` or ``state``."""
     return f"{STEPS}/{kind}_{step:04d}.{_SUFFIXES[kind]}"
+
+
+def damaged(path: Path) -> InputError:
+    return InputError("this file is missing or damaged. Run the case again.", file=path)
 
 
 @contextmanager
@@ -36,8 +51,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Bytes of a file's name that are not UTF-8 become escapes, which JSON reads back as they were."""
     with replacing(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+        partial.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def write_json(path: Path, content: Any) -> None:
@@ -66,16 +82,23 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 
 def is_empty(folder: Path) -> bool:
-    if not folder.is_dir():
+    try:
+        return all(name == _LOCK or name.endswith(_PARTIAL) for name in os.listdir(folder))
+    except (FileNotFoundError, NotADirectoryError):
         return not os.path.lexists(folder)
-    return all(name == _LOCK or name.endswith(_PARTIAL) for name in os.listdir(folder))
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write here ({error.strerror}). Name another folder.", file=folder)
 
 
 def check_free(folder: Path, force: bool) -> None:
     """Refuse to write where anything is, unless forced."""
-    if os.path.lexists(folder) and not folder.is_dir():
+    if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError("this is a file. Name a folder for the result.", file=folder)
-    if not (force or is_empty(folder)):
+    if not (is_empty(folder) or force):
         held = "a result" if (folder / SUMMARY).exists() else "other files"
         raise InputError(
             f"this folder holds {held}. Name another one, or overwrite with --force.", file=folder
@@ -96,7 +119,7 @@ def claiming(folder: Path) -> Iterator[None]:
             "another run is writing here. Wait for it, or name another folder.", file=folder
         ) from None
     except OSError as error:
-        raise InputError(f"cannot write here ({error.strerror}). Name another folder.", file=folder) from None
+        raise _unwritable(folder, error) from None
     try:
         yield
     finally:
@@ -105,16 +128,19 @@ def claiming(folder: Path) -> Iterator[None]:
 
 def clear(folder: Path, was_result: bool) -> None:
     """Remove an earlier result, and nothing else. What lists steps goes before the steps."""
-    pictures = [
-        "report.html",
-        "curve.png",
-        "aggregate.png",
-        "sizes.png",
-        "pole_figures.png",
-        "young_modulus.png",
-    ]
-    for name in [COLLECTION, HISTORY, GRAINS, *(pictures if was_result else [])]:
+    for name in [COLLECTION, HISTORY, GRAINS, *(_DRAWN if was_result else ())]:
         (folder / name).unlink(missing_ok=True)
     for path in (folder / STEPS).glob("*"):
         if _STEP_FILE.fullmatch(path.name):
             path.unlink()
+
+
+def remove_result(folder: Path) -> None:
+    """Make way for an ensemble, if the folder holds a run or a build."""
+    try:
+        read_summary(folder)
+    except InputError:
+        return
+    (folder / CHECKPOINT).unlink(missing_ok=True)
+    clear(folder, was_result=True)
+    (folder / SUMMARY).unlink()

@@ -1,7 +1,6 @@
 """Reads a result folder back."""
 
 import json
-import zipfile
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,10 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
-from grainbem.results.folder import CASE, GRAINS, HISTORY, read_summary, step_file
+from grainbem.results.folder import CASE, GRAINS, HISTORY, damaged, read_summary, step_file
 
 Columns = dict[str, Array]
 _WHOLE_NUMBERS = ("step", "iterations", "id", "parent", "phase", "faces")
-
-
-def _damaged(path: Path) -> InputError:
-    return InputError("this file is missing or damaged. Run the case again.", file=path)
 
 
 def _read_columns(path: Path) -> Columns:
@@ -28,7 +23,7 @@ def _read_columns(path: Path) -> Columns:
         names, *rows = [line.split(",") for line in path.read_text(encoding="utf-8-sig").splitlines()]
         values = np.array(rows, dtype=float).reshape(len(rows), len(names)).T
     except (OSError, ValueError):
-        raise _damaged(path) from None
+        raise damaged(path) from None
     return {
         name: row.astype(int if name in _WHOLE_NUMBERS else float)
         for name, row in zip(names, values, strict=True)
@@ -40,8 +35,8 @@ def read_arrays(path: Path) -> dict[str, Array]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             return dict(arrays)
-    except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile):
-        raise _damaged(path) from None
+    except Exception:  # zipfile and NumPy's parser of headers raise many kinds
+        raise damaged(path) from None
 
 
 class Result:
@@ -72,8 +67,8 @@ class Result:
         """The case, with its defaults."""
         try:
             return dict(json.loads((self.path / CASE).read_bytes()))
-        except (OSError, ValueError, TypeError):
-            raise _damaged(self.path / CASE) from None
+        except (OSError, ValueError, TypeError, RecursionError):
+            raise damaged(self.path / CASE) from None
 
     def _file(self, kind: str, step: int) -> Path:
         if not -self.steps - 1 <= step <= self.steps:
@@ -82,8 +77,11 @@ class Result:
 
     def grains_at(self, step: int) -> Columns:
         """The grains' table at a step; −1 is the last."""
-        table = read_arrays(self._file("state", step))["grains"]
-        return {name: table[name] for name in table.dtype.names or ()}
+        path = self._file("state", step)
+        table = read_arrays(path).get("grains")
+        if not (isinstance(table, np.ndarray) and table.dtype.names):
+            raise damaged(path)
+        return {name: table[name] for name in table.dtype.names}
 
     def surface(self, step: int = -1) -> Columns:
         """The grains' surfaces at a step: ``points``, ``triangles``, and the VTK arrays by name."""
@@ -96,7 +94,14 @@ class Result:
         """``grain``, ``displacement`` and ``stress`` at ``points`` (n, 3) inside elastic grains."""
         from grainbem.results.probing import probe
 
-        return probe(self, points, step)
+        try:
+            return probe(self, points, step)
+        except InputError:
+            raise
+        except (LookupError, ValueError, TypeError) as error:
+            raise InputError(
+                "its files do not fit each other. Run the case again.", file=self.path
+            ) from error
 
 
 def step_state(result: Result, step: int) -> dict[str, Array]:

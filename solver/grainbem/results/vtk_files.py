@@ -1,5 +1,6 @@
 """VTK's XML files, written and read by VTK's own classes. None of them needs a display or OpenGL."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -7,15 +8,25 @@ import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import VTK_TETRA, vtkCellArray, vtkPolyData, vtkUnstructuredGrid
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter, vtkXMLUnstructuredGridWriter
+from vtkmodules.vtkIOXML import (
+    vtkXMLPolyDataReader,
+    vtkXMLPolyDataWriter,
+    vtkXMLUnstructuredGridReader,
+    vtkXMLUnstructuredGridWriter,
+)
 
 from grainbem.arrays import Array
-from grainbem.errors import InputError
+from grainbem.results.folder import damaged
 
 PARAVIEW_ORDER = [0, 1, 2, 5, 3, 4]
 """Takes a tensor's components from xx yy zz yz xz xy to XX YY ZZ XY YZ XZ."""
 
 Arrays = dict[str, Array]
+
+
+def _file_name(path: Path) -> Any:
+    """VTK takes a name that is not UTF-8 only as bytes."""
+    return os.fsencode(path)
 
 
 def _compact(values: Array) -> Any:
@@ -44,7 +55,7 @@ def write_mesh(path: Path, points: Array, cells: Array, point_arrays: Arrays, ce
             data.AddArray(array)
     mesh.GetPointData().SetActiveVectors("displacement")
     writer.SetInputData(mesh)
-    writer.SetFileName(str(path))
+    writer.SetFileName(_file_name(path))
     writer.EncodeAppendedDataOff()
     writer.SetCompressorTypeToLZ4()
     writer.SetCompressionLevel(9)
@@ -53,22 +64,57 @@ def write_mesh(path: Path, points: Array, cells: Array, point_arrays: Arrays, ce
         raise OSError(f"cannot write {path.name}; the disk may be full")
 
 
-def read_surface(path: Path) -> tuple[Array, Array, Arrays]:
-    """The points, the triangles, and the point and cell arrays together."""
-    reader = vtkXMLPolyDataReader()
-    reader.SetFileName(str(path))
+def _read_mesh(path: Path, corners: int) -> tuple[Any, Array]:
+    """A file's data set, and its cells (n, ``corners``). VTK itself never checks their indices."""
+    reader = vtkXMLPolyDataReader() if corners == 3 else vtkXMLUnstructuredGridReader()
+    reader.SetFileName(_file_name(path))
+    errors: list[object] = []
+    for source in (reader, reader.GetExecutive()):
+        source.AddObserver("ErrorEvent", lambda *event: errors.append(event))
     if path.is_file():
         reader.Update()
     mesh = reader.GetOutput()
-    if not mesh.GetNumberOfCells():
-        raise InputError("this step's file is missing or damaged. Run the case again.", file=path)
-    arrays = {
-        data.GetArrayName(index): vtk_to_numpy(data.GetArray(index))
-        for data in (mesh.GetPointData(), mesh.GetCellData())
-        for index in range(data.GetNumberOfArrays())
-    }
-    triangles = vtk_to_numpy(mesh.GetPolys().GetConnectivityArray()).reshape(-1, 3)
-    return vtk_to_numpy(mesh.GetPoints().GetData()), triangles, arrays
+    connections = mesh.GetPolys() if corners == 3 else mesh.GetCells()
+    if errors or not mesh.GetNumberOfCells() or connections.IsHomogeneous() != corners:
+        raise damaged(path)
+    cells = vtk_to_numpy(connections.GetConnectivityArray()).reshape(-1, corners)
+    if cells.min() < 0 or cells.max() >= mesh.GetNumberOfPoints():
+        raise damaged(path)
+    return mesh, cells
+
+
+def _arrays(*attributes: Any) -> Arrays:
+    arrays = (data.GetArray(index) for data in attributes for index in range(data.GetNumberOfArrays()))
+    return {array.GetName(): vtk_to_numpy(array) for array in arrays if array is not None}
+
+
+def read_surface(path: Path) -> tuple[Array, Array, Arrays]:
+    """The points, the triangles, and the point and cell arrays together."""
+    mesh, triangles = _read_mesh(path, 3)
+    return (
+        vtk_to_numpy(mesh.GetPoints().GetData()),
+        triangles,
+        _arrays(mesh.GetPointData(), mesh.GetCellData()),
+    )
+
+
+def sample_volume(path: Path, points: Array) -> Array:
+    """(n, 9) the displacement and the stress, in the tables' order, at ``points`` (n, 3); NaN outside."""
+    from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
+    from vtkmodules.vtkFiltersCore import vtkProbeFilter
+
+    volume, _ = _read_mesh(path, 4)
+    sampler, sites, positions = vtkProbeFilter(), vtkPolyData(), vtkPoints()
+    positions.SetData(numpy_to_vtk(points, deep=True))
+    sites.SetPoints(positions)
+    sampler.SetInputData(sites)
+    sampler.SetSourceData(volume)
+    # VTK 9.7 renamed this. Without a locator the filter misses points in thin tetrahedra.
+    (getattr(sampler, "SetCellLocator", None) or sampler.SetCellLocatorPrototype)(vtkStaticCellLocator())
+    sampler.Update()
+    found = _arrays(sampler.GetOutput().GetPointData())
+    values = np.hstack([found["displacement"], found["stress"][:, np.argsort(PARAVIEW_ORDER)]])
+    return np.where(found["vtkValidPointMask"][:, None], values, np.nan)
 
 
 def collection(files: list[list[str]]) -> str:

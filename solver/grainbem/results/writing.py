@@ -1,7 +1,8 @@
 """Writes a result folder step by step, so that it is valid at every moment."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,11 @@ import numpy as np
 from grainbem import __version__
 from grainbem.arrays import Array
 from grainbem.elements.nodes import Nodes
+from grainbem.errors import Cancelled, SolveError
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.results import folder as names
 from grainbem.results.domains import domain_arrays
+from grainbem.results.ensemble import remove_ensemble
 from grainbem.results.folder import replacing, step_file, write_json, write_text
 from grainbem.results.grains import as_table, grain_columns, grain_means
 from grainbem.results.history import tensor_columns
@@ -51,16 +54,32 @@ class ResultWriter:
         self._files: list[list[str]] = []
         self._surfaces: Surfaces | None = None
 
+    @contextmanager
+    def recording_failure(self, remedy: str) -> Iterator[None]:
+        """Whatever ends the work early goes into the summary. ``remedy`` is for a disk that is full."""
+        try:
+            yield
+        except BaseException as error:
+            cancelled = isinstance(error, Cancelled | KeyboardInterrupt)
+            with suppress(OSError):
+                self.write_summary(status="cancelled" if cancelled else "failed", message=str(error))
+            if isinstance(error, OSError):
+                raise SolveError(f"{self.folder}: {error}. {remedy}") from error
+            if isinstance(error, MemoryError):
+                raise SolveError("the memory ran out. Use fewer grains or a lower mesh.density.") from error
+            raise
+
     def start(self) -> None:
         """Take the folder over, in an order that never lets an old step pass for a new one."""
         was_result = (self.folder / names.SUMMARY).exists()
         (self.folder / names.CHECKPOINT).unlink(missing_ok=True)
         self.write_summary()
         names.clear(self.folder, was_result)
+        remove_ensemble(self.folder)
 
-    def keep_steps(self, last: int) -> None:
-        """Go on after the written step ``last``."""
-        self._history = (self.folder / names.HISTORY).read_text().splitlines(keepends=True)[: last + 2]
+    def keep_steps(self, history: list[str]) -> None:
+        """Go on after these lines of the history: its header, and a row for each step kept."""
+        self._history, last = history, len(history) - 2
         kinds = ["surface", *(["volume"] if (self.folder / step_file("volume", 0)).exists() else [])]
         self._files = [[step_file(kind, step) for kind in kinds] for step in range(last + 1)]
         self.write_summary(steps=last)

@@ -1,3 +1,5 @@
+"""``grainbem build``."""
+
 from grainbem.cli.options import CaseFile, Force, Out, Settings
 from grainbem.cli.watching import watching
 

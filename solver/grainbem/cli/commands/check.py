@@ -1,3 +1,5 @@
+"""``grainbem check``."""
+
 import json
 from typing import Annotated
 

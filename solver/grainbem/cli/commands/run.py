@@ -1,3 +1,5 @@
+"""``grainbem run``."""
+
 from typing import Annotated
 
 import typer
