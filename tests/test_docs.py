@@ -21,6 +21,7 @@ from pathlib import Path
 
 import pytest
 from typer.main import get_command
+from typer.testing import CliRunner
 
 from cases import command, sic
 from grainbem.case.keys import case_tables
@@ -31,6 +32,7 @@ from grainbem.cli.samples import find_sample
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 COMMANDS = get_command(application()).commands
+IN_THIS_PROCESS = ("run", "build", "check", "demo", "report", "export", "green")  # which saves their imports
 BLOCK = re.compile(
     r"^(?P<unrun><!-- not run -->\n+)?"
     r"(?:```(?P<language>\w*)\n(?P<fenced>(?s:.*?))^```$|(?P<indented>(?: {4}.*\n)+))",
@@ -100,6 +102,9 @@ def check_line(line, run):
     assert name in COMMANDS, line
     if PLACEHOLDER.search(line):
         check_flags(name, line)
+    elif run and name in IN_THIS_PROCESS:
+        done = CliRunner().invoke(application(), [name, *arguments], catch_exceptions=False)
+        assert done.exit_code == 0, f"{line}\n{done.output}"
     elif run and name not in ("paraview", "gui"):
         done = command(name, *arguments)
         assert done.returncode == 0, f"{line}\n{done.stderr}"

@@ -59,12 +59,11 @@ def engine_findings() -> Iterator[Finding]:
         return
     import psutil
 
-    try:
-        import_module("grainbem.pictures.raster")  # numba looks for a cache folder as a kernel is defined
-    except RuntimeError:
-        yield Finding("a writable folder for compiled code", "export NUMBA_CACHE_DIR=~/.cache/numba")
-    from grainbem.threads import thread_count
+    from grainbem.threads import cache_folder, thread_count
 
+    if cache_folder() is None:
+        text = "a writable folder for compiled code. Without one, every run compiles again."
+        yield Finding(text, "export NUMBA_CACHE_DIR=/a/writable/folder", needed=False)
     yield Finding(
         f"{thread_count()} threads, and {psutil.virtual_memory().available / 1e9:.1f} GB of free memory"
     )

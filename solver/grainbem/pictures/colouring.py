@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, LinearSegmentedColormap, LogNorm, Normalize
 
 from grainbem.arrays import Array
+from grainbem.geometry.tessellation import FaceKind
 from grainbem.pictures.slip import most_active_planes
 from grainbem.results.reading import Columns, Result
 
@@ -17,7 +18,6 @@ _DAMAGE = _gradient("damage", [_INTACT, "#ffd97a", "#ffa23e", "#ff6435"])
 _CLEAVAGE = _gradient("cleavage", [_INTACT, "#9fdcf0", "#2f8ff0"])
 _SLIP = _gradient("slip", colormaps["plasma"](np.linspace(0.2, 0.95, 16)))
 _STRESS = _gradient("stress", ["#3f55b0", "#3f95d0", "#58c9c2", "#b5e58c", "#fff06a"])
-_CLEAVAGE_PLANE = 2
 _GOLDEN = 0.618034
 """Its multiples, modulo 1, keep neighbouring labels far apart."""
 
@@ -72,7 +72,7 @@ def _spanning(label: str, colours: Colormap, values: Array) -> Scale:
 def _damage(surface: Columns) -> Colouring:
     along = Scale("Damage of grain boundaries (1 is broken)", _DAMAGE, Normalize(0, 1))
     through = Scale("Damage of cleavage planes", _CLEAVAGE, Normalize(0, 1))
-    cleaved = surface["kind"] == _CLEAVAGE_PLANE
+    cleaved = surface["kind"] == FaceKind.CLEAVAGE
     greying = 0.1 * (-surface["grain"] * _GOLDEN % 1)  # tells intact grains apart
 
     def paint(damage: Array, triangle: Array) -> Array:
