@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
+from grainbem_client import InputError
 from grainbem_client.crystal import to_sample
 from grainbem_gui.model.curves import GrainCurves
 from grainbem_gui.model.display import fields, modes
@@ -10,7 +12,9 @@ from grainbem_gui.model.document import FIRST_CASE, Document
 from grainbem_gui.model.grains import Grain, followed, miller
 from grainbem_gui.model.loads import Place
 from grainbem_gui.model.poles import pole_figures
+from grainbem_gui.scene.mesh import Mesh, read_mesh
 from grainbem_gui.scene.scene import Scene
+from grainbem_gui.views.view import poly_data
 
 UP = np.array([0, 0, 1.0])
 BOX = {"grains": 6, "size": 10}
@@ -122,7 +126,8 @@ def test_a_cracking_result(session):
     assert cracked == pytest.approx(result.history["intergranular_area"][-1], rel=0.01)
     linear = drawn(scene, session, step=peak, mode="grains").on_cells["Von Mises stress"]
     logarithms = drawn(scene, session, logarithmic=True).on_cells["Von Mises stress"]
-    np.testing.assert_allclose(10**logarithms, linear, rtol=1e-4)
+    lowest = scene.picture.scale.low  # all that is below has the bar's first colour
+    np.testing.assert_allclose(logarithms.clip(lowest), np.log10(linear).clip(lowest), atol=1e-5)
     for axis in range(3):
         cut = drawn(scene, session, "slice", mode="slice", slice_axis="xyz"[axis], slice_at=0.3)
         assert area(cut) == pytest.approx(100, rel=1e-4)
@@ -187,3 +192,17 @@ def test_miller_indices():
     hcp = {"lattice": "hcp", "c_over_a": 1.6}
     assert miller([1, 0, 0], hcp, plane=False) == "2 1\u0304 1\u0304 0"
     assert miller([1, 3**-0.5, 1 / 1.6], hcp, plane=True) == "1 0 1\u0304 1"
+
+
+def test_a_damaged_step_file_is_a_plain_message(tmp_path):
+    (tmp_path / "surface_0001.vtp").write_text('<VTKFile type="PolyData"><PolyData><Piece')
+    for name, corner, grain in (("corner.vtp", 3, 1), ("grain.vtp", 2, 2**31 - 1)):
+        writer = vtkXMLPolyDataWriter()
+        writer.SetInputData(
+            poly_data(Mesh(np.eye(3), np.array([[0, 1, corner]]), {"grain": np.array([grain])}))
+        )
+        writer.SetFileName(str(tmp_path / name))
+        writer.Write()
+    for name in ("surface_0001.vtp", "missing.vtp", "corner.vtp", "grain.vtp"):
+        with pytest.raises(InputError, match=name):
+            read_mesh(tmp_path / name)

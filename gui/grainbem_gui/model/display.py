@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from grainbem_client import ResultFolder
 from grainbem_gui.model.loads import Place
 from grainbem_gui.model.quantities import CRACKS, QUANTITIES, SET_UP, quantity
@@ -102,6 +104,13 @@ def first_look(result: ResultFolder, lesson: dict[str, Any] | None) -> dict[str,
     field = (lesson or {}).get("show")
     if field == "slip" and result.summary["grains"] == 1:  # uniform, so the plane tells more
         return {"mode": "planes"}
+    if (
+        not field
+        and result.status != "running"
+        and not slip_systems(result)
+        and np.any(result.history.get("failed_area", 0))
+    ):
+        field = "orientation"  # broken grains carry no stress
     return {"field": field or usual_field(result, "grains"), "logarithmic": field == "displacement"}
 
 

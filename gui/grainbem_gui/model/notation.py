@@ -17,7 +17,7 @@ def shown(value: Any) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return repr(float(value)).removesuffix(".0")
     if isinstance(value, (list, tuple)):
         if all(isinstance(row, (list, tuple)) for row in value):
             plain = not any(isinstance(item, str) for row in value for item in row)

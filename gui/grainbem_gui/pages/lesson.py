@@ -46,6 +46,8 @@ class Lesson(QWidget):
             widget.setEnabled(session.run is None)
         self._controls.refresh()
         present_curves(self._chart, session)
+        if get_value(session.case, "load.steps") == 1 or get_value(session.case, "load.type") == "homogenize":
+            self._chart.hide()
         self._moduli.present(moduli_rows(session.result, session.earlier) if session.result else [])
 
     def _rows(self, forms: Forms, settings: list[dict[str, Any]]) -> QWidget:

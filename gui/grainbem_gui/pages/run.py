@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -89,5 +90,5 @@ class RunPage(Page):
         self._present(self._form, forms.solver())
 
     def _choose_folder(self, key: str, path: Any, gesture: object) -> None:
-        self.session.results_in = Path(path).expanduser().absolute() if path else None
+        self.session.results_in = Path(os.path.expanduser(path)).absolute() if path else None
         self.session.tell("")

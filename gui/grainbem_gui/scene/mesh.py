@@ -15,6 +15,8 @@ from grainbem_client import InputError
 
 Array = NDArray[Any]
 
+_HIGHEST_ID = 10**7
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -82,15 +84,28 @@ def read_mesh(path: Path) -> Mesh:
     reader.SetFileName(str(path))
     reader.Update()
     data = reader.GetOutput()
-    if faults or not data.GetNumberOfCells() or not data.GetCellData().HasArray("grain"):
-        raise InputError(f"{path} is missing or damaged. Run the case again.")
-    corners = (data.GetPolys() if surface else data.GetCells()).GetConnectivityArray()
-    return Mesh(
-        vtk_to_numpy(data.GetPoints().GetData()).astype(float),
-        vtk_to_numpy(corners).astype(np.int64).reshape(-1, 3 if surface else 4),
-        _arrays(data.GetCellData()),
-        _arrays(data.GetPointData()),
-    )
+    damaged = InputError(f"{path} is missing or damaged. Run the case again.")
+    if faults or not data.GetNumberOfCells():
+        raise damaged
+    corners = vtk_to_numpy((data.GetPolys() if surface else data.GetCells()).GetConnectivityArray())
+    count = 3 if surface else 4
+    if len(corners) != count * data.GetNumberOfCells():
+        raise damaged
+    points = vtk_to_numpy(data.GetPoints().GetData()).astype(float)
+    cells = corners.astype(np.int64).reshape(-1, count)
+    mesh = Mesh(points, cells, _arrays(data.GetCellData()), _arrays(data.GetPointData()))
+    if not _is_sound(mesh):
+        raise damaged
+    return mesh
+
+
+def _is_sound(mesh: Mesh) -> bool:
+    """Whether its indices can be trusted."""
+    grain = mesh.on_cells.get("grain")
+    if grain is None or grain.ndim != 1 or grain.dtype.kind not in "iu":
+        return False
+    within = 0 <= mesh.cells.min() <= mesh.cells.max() < len(mesh.points)
+    return bool(within and 1 <= grain.min() <= grain.max() <= _HIGHEST_ID and np.isfinite(mesh.points).all())
 
 
 def _arrays(data: Any) -> dict[str, Array]:

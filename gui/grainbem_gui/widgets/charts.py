@@ -76,7 +76,8 @@ class Plot(Drawing):
             painter.drawText(
                 QRectF(0, height - line / 2, margin - 5, line), Qt.AlignmentFlag.AlignRight, text
             )
-        for value, text in across:
+        widest = max(painter.fontMetrics().horizontalAdvance(text) for _, text in across)
+        for value, text in across[:: 1 + ((widest + 8) * (len(across) - 1) > area.width())]:
             place = self.position(value, 0).x()
             painter.drawLine(QPointF(place, area.bottom()), QPointF(place, area.bottom() + 3))
             painter.drawText(QRectF(place - 40, area.bottom() + 3, 80, line), _CENTRED, text)
