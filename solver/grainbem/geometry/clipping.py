@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from grainbem.arrays import Array, freeze, owners, starts, sum_by
+from grainbem.geometry.tessellation import next_corners
 from grainbem.threads import kernel, thread_map
 
 _BATCH = 250
@@ -41,8 +42,7 @@ class Polygons:
         polygon = owners(self.start)
         cell = self.cell[polygon]
         here = self.corners - seeds[cell]
-        first, following = here[self.start[polygon]], np.roll(here, -1, axis=0)
-        following[self.start[1:] - 1] = here[self.start[:-1]]
+        first, following = here[self.start[polygon]], here[next_corners(self.start)]
         area = np.cross(here - first, following - first) / 2
         cone = np.einsum("ij,ij->i", area, first) / 3
         volumes = np.bincount(cell, cone, len(seeds))

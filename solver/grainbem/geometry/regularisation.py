@@ -12,7 +12,7 @@ import numpy as np
 
 from grainbem.arrays import Array, owners, starts
 from grainbem.geometry.collapse import Collapse, Loops
-from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation
+from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation, next_corners
 from grainbem.geometry.welding import keep_corners
 
 _PASSES = ((1.0, 15.0, 0.10), (0.7, 25.0, 0.15), (0.45, 35.0, 0.30))
@@ -177,10 +177,8 @@ def _are_blunt(corners: Array) -> bool:
 
 def _blades(corners: Array, start: Array, apexes: Array) -> Array:
     """(n_corners, 3) the area vectors of the triangles of fans."""
-    following = np.arange(1, len(corners) + 1)
-    following[start[1:] - 1] = start[:-1]
     u = corners - apexes[owners(start)]
-    v = u[following]
+    v = u[next_corners(start)]
     return (u[:, [1, 2, 0]] * v[:, [2, 0, 1]] - u[:, [2, 0, 1]] * v[:, [1, 2, 0]]) / 2
 
 

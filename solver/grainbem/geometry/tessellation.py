@@ -12,6 +12,13 @@ OUTSIDE = -1
 WALLS = ("x-", "x+", "y-", "y+", "z-", "z+")
 
 
+def next_corners(start: Array) -> Array:
+    """The corner that follows each, in closed loops that begin at ``start`` (n_loops + 1,)."""
+    following = np.arange(1, start[-1] + 1)
+    following[start[1:] - 1] = start[:-1]
+    return following
+
+
 class FaceKind(IntEnum):
     """What a face separates. Result files store these numbers."""
 
@@ -86,9 +93,7 @@ class Tessellation:
     @cached_property
     def next_corner(self) -> Array:
         """(n_corners,) the corner that follows each in its loop."""
-        following = np.arange(1, len(self.corner_vertex) + 1)
-        following[self.corner_start[1:] - 1] = self.corner_start[:-1]
-        return following
+        return next_corners(self.corner_start)
 
     @cached_property
     def face_shift(self) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from grainbem.arrays import Array, owners, ranges, starts, sum_by
 from grainbem.errors import InputError
 from grainbem.geometry.clipping import Polygons, laguerre_polygons, mean_spacing
-from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation
+from grainbem.geometry.tessellation import OUTSIDE, FaceKind, Tessellation, next_corners
 from grainbem.geometry.welding import clusters, is_sound, weld
 
 Periodicity = Literal[False, "whole", "cut"]
@@ -116,8 +116,7 @@ def _cut_cell(seeds: Array, weights: Array, size: Array) -> Tessellation:
 
     # A polygon in a high wall meets the polygon of the opposite wall that has the same centre.
     polygon = owners(p.start)
-    following = np.roll(p.corners, -1, axis=0)
-    following[p.start[1:] - 1] = p.corners[p.start[:-1]]
+    following = p.corners[next_corners(p.start)]
     anchor = p.corners[p.start[polygon]]
     area = np.linalg.norm(np.cross(p.corners - anchor, following - anchor), axis=1)
     total = np.bincount(polygon, area)
