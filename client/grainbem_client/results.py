@@ -8,7 +8,6 @@ import json
 import os
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +62,7 @@ class ResultFolder:
         return str(self.summary.get("status", "finished"))
 
     def case(self) -> dict[str, Any]:
-        """case.json. The files that it names are relative to the folder."""
+        """case.json as it was written. ``Engine.read`` also finds its input files if the folder has moved."""
         return self._json("case.json")
 
     def surface_file(self, step: int) -> Path:
@@ -80,11 +79,11 @@ class ResultFolder:
         if step is None or not (self.history or state.exists()):
             return _read_table(self.path / "grains.csv")
         try:
-            with np.load(state) as arrays:
+            with state.open("rb") as file, np.load(file) as arrays:
                 table = arrays["grains"]
-        except (OSError, ValueError, KeyError, EOFError, BadZipFile) as error:
+            return {name: table[name] for name in table.dtype.names}
+        except Exception as error:  # zipfile and NumPy's parser of headers raise many kinds
             raise InputError(f"{state} cannot be read ({error}). Run the case again.") from error
-        return {name: table[name] for name in table.dtype.names}
 
     def grain_history(self, grain: int, first: int = 0) -> Table:
         """One grain's rows from step ``first`` on, with their ``step``. A cleaved piece starts later."""

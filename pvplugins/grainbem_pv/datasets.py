@@ -74,9 +74,15 @@ def read_dataset(path: Path) -> Any:
         reporter.AddObserver("ErrorEvent", lambda *event: errors.append(event[1]))
     reader.SetFileName(str(path))
     reader.Update()
-    if errors:
+    if errors or not _has_its_points(reader.GetOutput()):
         raise InputError(f"{path} is missing or damaged. Run the case again.")
     return reader.GetOutput()
+
+
+def _has_its_points(data: Any) -> bool:
+    """VTK does not check this, and its filters would read beyond the points."""
+    indices = cells_of(data)[0] if data.GetNumberOfCells() else np.zeros(0)
+    return bool(((indices >= 0) & (indices < data.GetNumberOfPoints())).all())
 
 
 def cell_array(data: Any, name: str) -> Array:

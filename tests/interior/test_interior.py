@@ -10,7 +10,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 import grainbem
 from cases import tensors
 from grainbem.elements.condensation import condense
-from grainbem.elements.interior import interior_fields, stress_operator
+from grainbem.elements.interior import interior_fields
 from grainbem.materials.tensors import COMPONENTS, fourth_order, full, six
 from grainbem.results.domains import domains_from
 from grainbem.results.reading import step_state
@@ -104,15 +104,6 @@ def test_tetrahedra_fill_each_grain_and_follow_the_field(copper):
     probed, means = copper.probe(centres[::5]), tensors(copper.grains)[grain[::5] - 1]
     assert (probed["grain"] == grain[::5]).all()
     assert np.corrcoef((stress[::5] - means).ravel(), (probed["stress"] - means).ravel())[0, 1] > 0.9
-
-
-def test_the_operator_is_the_same_field(copper):
-    _, surface, crystal = domains_from(step_state(copper, 1))[2]
-    u, t = np.random.default_rng(0).normal(size=(2, len(surface.points), 3)) * [[[1e-3]], [[100]]]
-    points = 0.8 * surface.points[::2] + 0.2 * surface.points.mean(axis=0)
-    of_u, of_t = stress_operator(surface, crystal, points)
-    stress = interior_fields(surface, crystal, points, u, t)[1]
-    assert_allclose(of_u @ u.ravel() + of_t @ t.ravel(), stress, atol=1e-4 * np.abs(stress).max())
 
 
 def test_points_outside_steps_and_bad_points(copper):

@@ -1,5 +1,7 @@
 """The ``grainbem`` command."""
 
+import errno
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -10,6 +12,8 @@ import typer
 from grainbem import __version__
 from grainbem.cli import commands
 from grainbem.errors import Cancelled, InputError, SolveError
+
+_BAD_PATH = (errno.EACCES, errno.ENAMETOOLONG, errno.ELOOP, errno.EROFS)
 
 
 def _print_version(asked: bool) -> None:
@@ -40,11 +44,19 @@ def application() -> typer.Typer:
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input, 1 when the solve failed and 130 when cancelled."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has µ, or every file's name
     try:
         application()(prog_name="grainbem")
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        print(f"Error: {error}. Check the path, its permissions and the free space.", file=sys.stderr)
+        sys.exit(2 if error.errno in _BAD_PATH else 1)
+    except MemoryError:
+        print("Error: the memory ran out. Use fewer grains or a lower mesh.density.", file=sys.stderr)
+        sys.exit(1)
     except Cancelled:
         print("Cancelled. The finished steps are kept.", file=sys.stderr)
         sys.exit(130)

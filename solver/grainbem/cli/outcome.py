@@ -9,14 +9,17 @@ from grainbem.results.folder import COLLECTION
 from grainbem.results.reading import Result
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def outcome(folder: Path) -> str:
     result = Result(folder)
     summary = result.summary
-    lines = [
-        f"{summary['grains']:,} grains, {summary['faces']:,} faces, {summary['unknowns']:,} unknowns"
-        + (f", {result.steps} steps" if result.history else "")
-        + f", in {summary['seconds']:.1f} s."
-    ]
+    counts = [_counted(summary[f"{noun}s"], noun) for noun in ("grain", "face", "unknown")]
+    if result.history:
+        counts.append(_counted(result.steps, "step"))
+    lines = [f"{', '.join(counts)}, in {summary['seconds']:.1f} s."]
     if "stiffness" in summary:
         lines.append(moduli_table(summary))
     elif result.history:

@@ -78,37 +78,6 @@ def mean_stress_defect(surface: Surface, crystal: Crystal, displacement: Array, 
     return -np.tensordot(_hooke(crystal), excess, 2)
 
 
-def stress_operator(surface: Surface, crystal: Crystal, points: Array) -> tuple[Array, Array]:
-    """The stress of ``interior_fields`` as two matrices (p, 6, 3n), for many steps at the same points.
-
-    The stress (p, 6) is ``of_u @ displacement.ravel() + of_t @ traction.ravel()``.
-    """
-    _, lanes_t, lanes_slope, _ = _lane_maps(crystal)
-    n, slopes = len(surface.points), _triangle_frames(surface)[1]
-    to_nodes = (np.linalg.inv(_mass(surface)) * surface.areas).astype(np.float32)[surface.triangles]
-    node_slopes = slopes.transpose(0, 2, 1) @ welding(surface)[surface.triangles]
-    node_slopes = node_slopes.reshape(len(slopes), -1).astype(np.float32)
-    of_u, of_t = np.empty((2, len(points), 6, n, 3))
-    for batch, moments in _moments(surface, crystal, points):
-        lanes = moments[..., 6:].transpose(0, 3, 1, 2)
-        by_node = np.tensordot(lanes, to_nodes, 2)
-        by_slope = (lanes.sum(axis=-1) @ node_slopes).reshape(-1, WIDTH - 6, 3, n)
-        of_t[batch] = np.tensordot(by_node, lanes_t, (1, 1)).transpose(0, 3, 1, 2)
-        of_u[batch] = np.tensordot(by_slope, lanes_slope, ((1, 2), (2, 1))).transpose(0, 3, 1, 2)
-
-    # What the integrals miss of each uniform gradient is put back through the mean gradient.
-    hooke = _hooke(crystal)
-    normals = surface.area_vectors / surface.areas[:, None]
-    by_stress = np.einsum("psni,nj->psij", of_t, normals, optimize=True)
-    missed = hooke - np.einsum(
-        "psni,nk->psik", of_u, surface.points - surface.points.mean(axis=0), optimize=True
-    )
-    missed -= np.tensordot(by_stress, fourth_order(crystal.sample_stiffness), 2)
-    of_u += np.swapaxes(missed @ surface.area_vectors.T, -1, -2) / surface.volume
-    of_u -= of_u.mean(axis=2, keepdims=True)
-    return of_u.reshape(len(points), 6, 3 * n), of_t.reshape(len(points), 6, 3 * n)
-
-
 def welding(surface: Surface) -> Array:
     """The matrix (n, n) that gives each node the mean, by area, of the nodes in its place."""
     place = places(surface)

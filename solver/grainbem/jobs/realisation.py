@@ -52,7 +52,7 @@ def solve_realisation(table: dict[str, Any], files: dict[str, bytes]) -> Record:
         try:
             return _measure(read_case(table, base=folder))
         except (InputError, SolveError) as error:
-            message = str(error).replace(folder, "").removesuffix(" The steps before it are kept.")
+            message = str(error).replace(folder, "").replace("; the steps before it are kept", "")
             return {"status": "failed", "message": message}
 
 

@@ -61,6 +61,13 @@ def clear_records(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
+def remove_ensemble(folder: Path) -> None:
+    """Make way for a run or a build, if the folder holds an ensemble."""
+    if (folder / MANIFEST).is_file() and (folder / RECORDS).is_dir():
+        clear_records(folder)
+        (folder / MANIFEST).unlink()
+
+
 def read_record(folder: Path, digest: str) -> Record | None:
     """None if the realisation is still to do: its record is absent or damaged."""
     try:

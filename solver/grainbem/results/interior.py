@@ -5,7 +5,7 @@ import numpy as np
 from grainbem.arrays import Array
 from grainbem.elements.interior import interior_fields, places, welding
 from grainbem.materials.tensors import von_mises
-from grainbem.results.volume import Volume, VolumeMaker, merge
+from grainbem.results.volume import Volume, merge
 from grainbem.results.vtk_files import PARAVIEW_ORDER
 from grainbem.solving.problem import Problem
 from grainbem.solving.stepping import Step
@@ -18,13 +18,8 @@ _OUTERMOST = 0.95
 _PRISM = np.array([[0, 1, 2, 5], [0, 1, 5, 4], [0, 4, 5, 3]])
 
 
-def interior_volume() -> VolumeMaker:
-    """Makes each step's volume of the domains that have no cells of plastic strain."""
-    return _Interior()
-
-
-class _Interior:
-    """Keeps the tetrahedra for as long as the mesh lasts."""
+class InteriorVolume:
+    """Makes each step's volume of the domains that have no cells. Its tetrahedra last as the mesh does."""
 
     def __init__(self) -> None:
         self._problem: Problem | None = None

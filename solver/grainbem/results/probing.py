@@ -1,7 +1,5 @@
 """Displacement and stress at any points of a written step."""
 
-from pathlib import Path
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +12,7 @@ from grainbem.materials.tensors import COMPONENTS, full
 from grainbem.results.domains import domains_from
 from grainbem.results.folder import step_file
 from grainbem.results.reading import Result, step_state
+from grainbem.results.vtk_files import sample_volume
 from grainbem.threads import thread_map, using_threads
 
 _TOUCHING, _INSET = 1e-7, 1e-4
@@ -55,7 +54,7 @@ def probe(result: Result, points: ArrayLike, step: int) -> dict[str, Array]:
             owner[found] = domain
             images[found], inside[found], values[found] = arrays
     if (in_cells := np.append(slipping, False)[owner]).any():
-        values[in_cells] = _cell_values(result.path / step_file("volume", step), inside[in_cells])
+        values[in_cells] = sample_volume(result.path / step_file("volume", step), inside[in_cells])
     values[:, :3] += (flat - images) @ full(np.array([result.history[f"eps_{c}"][step] for c in COMPONENTS]))
     values = values.reshape(*given.shape[:-1], 9)
     grain = np.append(state["domain_grain"] + 1, 0)[owner].reshape(given.shape[:-1])
@@ -93,38 +92,3 @@ def _off_surface(surface: Surface, points: Array) -> Array:
     heights = ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
     near = (np.abs((points - centre) @ normals.T - heights) < _INSET * np.abs(heights)).any(axis=1)
     return np.asarray(points + 2 * _INSET * near[:, None] * (centre - points))
-
-
-def _cell_values(path: Path, points: Array) -> Array:
-    """(n, 9) the displacement and stress in a step's volume file."""
-    from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-    from vtkmodules.vtkCommonCore import vtkPoints
-    from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
-    from vtkmodules.vtkFiltersCore import vtkProbeFilter
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
-
-    from grainbem.results.vtk_files import PARAVIEW_ORDER
-
-    reader, sampler, sites, positions = (
-        vtkXMLUnstructuredGridReader(),
-        vtkProbeFilter(),
-        vtkPolyData(),
-        vtkPoints(),
-    )
-    reader.SetFileName(str(path))
-    if path.is_file():
-        reader.Update()
-    if not reader.GetOutput().GetNumberOfCells():
-        raise InputError("this step's file is missing or damaged. Run the case again.", file=path)
-    positions.SetData(numpy_to_vtk(points, deep=True))
-    sites.SetPoints(positions)
-    sampler.SetInputData(sites)
-    sampler.SetSourceData(reader.GetOutput())
-    # VTK 9.7 renamed this. Without a locator the filter misses points in thin tetrahedra.
-    (getattr(sampler, "SetCellLocator", None) or sampler.SetCellLocatorPrototype)(vtkStaticCellLocator())
-    sampler.Update()
-    data = sampler.GetOutput().GetPointData()
-    moved, stress, valid = (
-        vtk_to_numpy(data.GetArray(n)) for n in ("displacement", "stress", "vtkValidPointMask")
-    )
-    return np.where(valid[:, None], np.hstack([moved, stress[:, np.argsort(PARAVIEW_ORDER)]]), np.nan)

@@ -116,6 +116,9 @@ class Flow(Condition):
         return found
 
     def restore(self, state: dict[str, Array]) -> None:
+        for name, own in self.state().items():  # the compiled flow rule checks no index
+            if (state[name].shape, state[name].dtype) != (own.shape, own.dtype):
+                raise ValueError(f"{name} does not fit the cells")
         self._last_duration, self._work, self._peak = state["flow"].tolist()
         self._states = [slip_state(state, phase.index) for phase in self._phases]
 
@@ -128,7 +131,7 @@ class Flow(Condition):
             ):
                 raise SolveError(
                     f"the plastic strain of phase {phase.index + 1} has passed {_MOST_STRAIN:.0%}, far from "
-                    "small. Lower the load, or shorten its holds. The steps before are kept."
+                    "small; the steps before it are kept. Lower the load, or shorten its holds."
                 )
 
     def _robins(self, y: Array) -> list[Array]:
