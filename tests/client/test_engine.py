@@ -175,6 +175,15 @@ def test_other_folders_are_refused(tmp_path, summary, message):
         ResultFolder(tmp_path)
 
 
+def test_a_moved_result_finds_its_input_files(engine, tmp_path):
+    (tmp_path / "~seeds.csv").write_text("x,y,z\n1,1,1\n")
+    (tmp_path / "case.toml").write_text('[microstructure]\nseeds = "~seeds.csv"\nsize = 2\n')
+    engine.build(engine.read(tmp_path / "case.toml").wait(), tmp_path / "first").wait()
+    moved = (tmp_path / "first").rename(tmp_path / "moved")
+    case = engine.read(moved / "case.json").wait()
+    assert case["microstructure"]["seeds"] == str(moved / "inputs" / "~seeds.csv")
+
+
 def test_settings_amend_a_case_as_on_the_command_line(engine):
     case = engine.amend(CASE, "# a note\nphase.material = Ni\nLoad.Steps = 5\nmicrostructure.size =").wait()
     assert case == {

@@ -231,3 +231,28 @@ def test_other_work_is_not_overwritten(local, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(grainbem.InputError, match="other files"):
         grainbem.run_ensemble(CASE, tmp_path, 1)
+
+
+def test_a_run_and_an_ensemble_leave_nothing_of_each_other(cluster, tmp_path):
+    grainbem.run(CASE, tmp_path)
+    grainbem.run_ensemble(CASE, tmp_path, 1, scheduler=cluster.address, force=True)
+    assert not any((tmp_path / name).exists() for name in ("summary.json", "young_modulus.png"))
+    grainbem.run(CASE, tmp_path, force=True)
+    assert not [*tmp_path.glob("ensemble.*"), *tmp_path.glob("records/*")]
+
+
+def test_a_full_disk_is_a_message(local, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    out = shutil.copytree(local.folder, tmp_path / "copy")
+    monkeypatch.setattr("os.replace", full)
+    with pytest.raises(grainbem.SolveError, match=r"No space.*ask again"):
+        grainbem.run_ensemble(CASE, out, 1, sweep=SWEEP)
+
+
+def test_a_failure_promises_no_steps():
+    load = {"type": "uniaxial-stress", "stress": 2000, "steps": 2}
+    case = CASE | {"load": load, "grain_boundaries": {"strength": 500, "toughness": 20}}
+    message = solve_realisation(case, {})["message"]
+    assert "no equilibrium" in message and "kept" not in message

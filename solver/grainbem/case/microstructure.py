@@ -20,7 +20,7 @@ from grainbem.case.section import (
     Whole,
     listed,
 )
-from grainbem.case.texture import Texture, lower_case
+from grainbem.case.texture import Texture
 from grainbem.formats.text import MAX_FILE_BYTES, too_large
 
 MAX_GRAINS = 100_000
@@ -44,7 +44,7 @@ def _three(value: Any) -> Any:
 
 
 def _periodicity(value: Any) -> Any:
-    return "whole" if value is True else lower_case(value)
+    return "whole" if value is True else value
 
 
 class Microstructure(Section):
@@ -97,9 +97,7 @@ class Microstructure(Section):
     aspect: tuple[Stretch, Stretch, Stretch] = Field(
         (1.0, 1.0, 1.0), description="The grains' relative lengths along x, y and z."
     )
-    columnar: Annotated[Axis, BeforeValidator(lower_case)] | None = Field(
-        None, description="The axis along which every grain runs through the box."
-    )
+    columnar: Axis | None = Field(None, description="The axis along which every grain runs through the box.")
     texture: Annotated[list[Texture], BeforeValidator(listed)] = Field(
         [], description="The parts of a texture. It replaces any orientations that the input has."
     )
@@ -108,10 +106,10 @@ class Microstructure(Section):
         None,
         description="One orientation a grain: a table, a Neper or MTEX list, or DAMASK's `material.yaml`.",
     )
-    descriptor: Annotated[Descriptor, BeforeValidator(lower_case)] | None = Field(
+    descriptor: Descriptor | None = Field(
         None, description="What the numbers are, in a list of orientations that has no header."
     )
-    angle_unit: Annotated[Literal["degree", "radian"], BeforeValidator(lower_case)] | None = Field(
+    angle_unit: Literal["degree", "radian"] | None = Field(
         None, description="The unit of the Euler angles in a table or list that does not state it."
     )
     hexagonal_x: Literal["a", "a*"] | None = Field(

@@ -6,8 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from grainbem.case.reading import case_dict, read_case, set_key, toml_value
+from grainbem.case.reading import case_dict, read_case
 from grainbem.case.schema import Case
+from grainbem.case.settings import set_key, toml_value
 from grainbem.errors import InputError
 
 Labels = dict[str, float | str]

@@ -7,13 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from grainbem.case.section import Angle, Axis, Id, InputFile, KeyProblem, Number, Section
 
 
-def lower_case(value: Any) -> Any:
-    """Names are taken in any letter case."""
-    return value.strip().lower() if isinstance(value, str) else value
-
-
 def _kind(value: Any) -> Any:
-    return "fibre" if lower_case(value) == "fiber" else lower_case(value)
+    return "fibre" if isinstance(value, str) and value.strip().lower() == "fiber" else value
 
 
 Component = Literal["cube", "rotated-cube", "goss", "rotated-goss", "brass", "copper", "s", "taylor"]
@@ -33,10 +28,8 @@ class Texture(Section):
         max_length=4,
         description="`fibre`: the direction in the crystal's Cartesian axes, or a basal or axial [u v t w].",
     )
-    axis: Annotated[Axis, BeforeValidator(lower_case)] = Field(
-        "z", description="`fibre`: the sample's axis along which `direction` lies."
-    )
-    name: Annotated[Component, BeforeValidator(lower_case)] | None = Field(
+    axis: Axis = Field("z", description="`fibre`: the sample's axis along which `direction` lies.")
+    name: Component | None = Field(
         None, description="`component`: an ideal orientation of a sheet rolled along x, with z as its normal."
     )
     orientation: tuple[Angle, Angle, Angle] | None = Field(

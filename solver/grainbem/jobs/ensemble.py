@@ -2,16 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from grainbem import __version__
-from grainbem.case.reading import CaseSource, blaming, read_case, set_key
+from grainbem.case.reading import CaseSource, blaming, read_case
 from grainbem.case.schema import Case
+from grainbem.case.settings import set_key
 from grainbem.case.sweep import Labels, swept_cases
 from grainbem.errors import InputError, SolveError
 from grainbem.jobs.cluster import dask_client, solve_all
@@ -20,7 +21,7 @@ from grainbem.jobs.realisation import Realisation, portable
 from grainbem.progress import Progress
 from grainbem.results import ensemble as stored
 from grainbem.results.ensemble import Ensemble, Record
-from grainbem.results.folder import claiming, write_json
+from grainbem.results.folder import claiming, remove_result, write_json
 from grainbem.results.inputs import case_digest, store_case
 from grainbem.threads import thread_count, using_threads
 
@@ -92,8 +93,10 @@ def solve_ensemble(
         local = min(workers or thread_count(), len(missing))
         client = stack.enter_context(dask_client(scheduler, local)) if missing else None
         stack.enter_context(claiming(out))
+        stack.enter_context(_explaining_outages(out))
         if not stored.check_folder(out, digest, force):
             stored.clear_records(out)
+            remove_result(out)
         write_json(
             out / stored.MANIFEST, {"format": stored.FORMAT, "version": __version__, "case_digest": digest}
         )
@@ -112,6 +115,15 @@ def solve_ensemble(
     if not ensemble.means["finished"].any():
         raise SolveError(f"no realisation finished. The first one says: {ensemble.table['message'][0]}")
     return ensemble
+
+
+@contextmanager
+def _explaining_outages(out: Path) -> Iterator[None]:
+    """A disk may fill, and a scheduler may go."""
+    try:
+        yield
+    except OSError as error:
+        raise SolveError(f"{out}: {error}. Mend that, and ask again: what has finished is kept.") from error
 
 
 def _check_counts(n: int, points: int, scheduler: str | None, workers: int | None) -> None:

@@ -10,6 +10,7 @@ from grainbem.formats.grains import Grains
 from grainbem.formats.tess import read_tess
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.geometry.regularisation import regularised
+from grainbem.geometry.tessellation import Tessellation
 from grainbem.jobs.measured import from_features, from_grid
 from grainbem.jobs.orientations import textured, with_listed_orientations
 from grainbem.jobs.phases import assign_phases, volume_shares
@@ -32,11 +33,7 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
     count = tessellation.n_grains
 
     for number, override in enumerate(case.grain, 1):
-        if max(override.ids, default=0) > count:
-            raise InputError(
-                f"there is no grain {max(override.ids)}. Give ids from 1 to {count}.",
-                key=f"grain.{number}.ids",
-            )
+        check_grain_ids(override.ids, tessellation, f"grain.{number}.ids")
     phases = assign_phases(case, rows, tessellation.grain_volumes, for_phases, progress)
     orientations = rows.orientations
     if orientations is None:
@@ -58,6 +55,11 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
         progress.stage("regularisation")
         tessellation = regularised(tessellation, settings.short_edge, progress.check)
     return Aggregate(tessellation, orientations, phases, np.arange(count), rows.positions, rows.radii)
+
+
+def check_grain_ids(ids: list[int], tessellation: Tessellation, key: str) -> None:
+    if max(ids, default=0) > tessellation.n_grains:
+        raise InputError(f"there is no grain {max(ids)}. Use ids from 1 to {tessellation.n_grains}.", key=key)
 
 
 def _grains(settings: Microstructure, rng: Generator, progress: Progress) -> Grains:

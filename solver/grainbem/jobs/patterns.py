@@ -96,7 +96,7 @@ def _custom(load: Load, tessellation: Tessellation) -> Patterns:
             if f"{name}.{component}" in channels:
                 values[channels[f"{name}.{component}"], index] = 1
     strain, stress = tensors.values()
-    base = _macroscopic(tessellation, full(strain), full(stress), strain.any(axis=0))
+    base = _macroscopic(tessellation, full(strain), full(stress), np.asarray(strain.any(axis=0)))
 
     fixed, macroscopic = base.fixed.copy(), base.macroscopic.copy()
     given = {"displacement": base.displacement.copy(), "traction": base.traction.copy()}

@@ -1,3 +1,5 @@
+"""``grainbem export``."""
+
 from pathlib import Path
 from typing import Annotated
 

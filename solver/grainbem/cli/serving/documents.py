@@ -1,7 +1,6 @@
 """Case files as an editor needs them: as they were written, whether complete or not."""
 
 import json
-import tomllib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -10,10 +9,13 @@ from typing import Any
 
 import tomli_w
 
-from grainbem.case.reading import blaming, read_table, set_key
+from grainbem.case.reading import blaming, read_table
 from grainbem.case.schema import Case
+from grainbem.case.section import locate
+from grainbem.case.settings import with_setting
 from grainbem.case.spelling import respell
 from grainbem.errors import InputError
+from grainbem.results.folder import write_text
 
 
 @cache
@@ -35,14 +37,14 @@ def _with_paths(value: Any, change: Callable[[Path], Path], key: str = "") -> An
     if isinstance(value, list):
         return [_with_paths(item, change, key) for item in value]
     if isinstance(value, str) and key in _file_keys():
-        return change(Path(value).expanduser()).as_posix()
+        return change(Path(value)).as_posix()
     return value
 
 
 def read_document(path: Path) -> dict[str, Any]:
     """The file's own keys and values, with absolute paths."""
     with blaming(path):
-        return _with_paths(_editable(read_table(path)), lambda named: path.parent / named)
+        return _with_paths(_editable(read_table(path)), lambda named: locate(named, path.parent))
 
 
 def _editable(case: dict[str, Any]) -> dict[str, Any]:
@@ -60,19 +62,14 @@ def write_document(case: dict[str, Any], path: Path, base: Path) -> None:
     """Save ``case``, whose relative paths start at ``base``. Files beside or below it stay relative."""
 
     def rebased(named: Path) -> Path:
-        full = base / named
+        full = locate(named, base)
         return full.relative_to(path.parent) if full.is_relative_to(path.parent) else full
 
     case = _with_paths(case, rebased)
     text = json.dumps(case, indent=2) + "\n" if path.suffix.lower() == ".json" else tomli_w.dumps(case)
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.saving")
     try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
+        write_text(path.resolve(), text)
     except OSError as error:
-        if draft.is_file():
-            draft.unlink()
         raise InputError(f"it cannot be written ({error.strerror}). Save it elsewhere.", file=path) from None
 
 
@@ -81,12 +78,8 @@ def amend(case: dict[str, Any], settings: str) -> dict[str, Any]:
     for number, line in enumerate(map(str.strip, settings.splitlines()), 1):
         if not line or line.startswith("#"):
             continue
-        key, equals, text = map(str.strip, line.partition("="))
-        if not (key and equals):
-            raise InputError(f"line {number}: {line!r} sets no key. Write it as in `load.steps = 10`.")
         try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            value = text or None
-        case = _editable(set_key(case, key, value))
+            case = _editable(with_setting(case, line))
+        except InputError as error:
+            raise InputError(f"line {number}: {error.message}", key=error.key) from None
     return case

@@ -1,6 +1,7 @@
 """What the client can ask for. Each function takes the request, and returns what JSON can hold."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -93,11 +94,13 @@ def _write(request: Request, _: Progress) -> None:
 
 
 def _describe(_: Request, __: Progress) -> Any:
+    """The materials' ``constants`` are in GPa. A sample's picture is beside its ``path``, as a .png."""
     from grainbem.case.schema import Case
-    from grainbem.cli.serving.catalogue import materials, samples
+    from grainbem.cli.samples import all_samples
+    from grainbem.materials.library_entries import entries
 
-    schema = Case.model_json_schema()
-    return {"version": __version__, "schema": schema, "materials": materials(), "samples": samples()}
+    schema, samples = Case.model_json_schema(), [asdict(sample) for sample in all_samples()]
+    return {"version": __version__, "schema": schema, "materials": entries(), "samples": samples}
 
 
 LONG: dict[str, Handler] = {"build": _build, "run": _run, "check": _check, "green": _green}
