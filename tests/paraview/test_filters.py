@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 
 from grainbem import GreenFunction
 from grainbem.case.boundaries import LAW_KEYS
-from grainbem.case.load import LoadType
+from grainbem.case.cleavage import Cleavage
+from grainbem.case.load import Load, LoadType
 from grainbem.case.microstructure import Microstructure
 from grainbem.case.phase import Phase
 from grainbem.case.plasticity import Plasticity
@@ -36,6 +37,25 @@ def facts(pvpython, tmp_path_factory):
 )
 def test_every_key_has_a_property(facts, name, keys, handled_apart):
     assert keys - {*facts["keys"][f"GrainBEM{name}"]} == handled_apart
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("Tessellation", Microstructure),
+        ("Tessellation", Mesh),
+        ("Texture", Texture),
+        ("Cleavage", Cleavage),
+        ("Load", Load),
+    ],
+)
+def test_a_number_that_a_filter_leaves_out_is_the_engines_default(facts, name, table):
+    shown = facts["defaults"][f"GrainBEM{name}"]
+    own = {key: field.default for key, field in table.model_fields.items() if key in shown}
+    numbers = {
+        key: value for key, value in own.items() if isinstance(value, int | float) and value is not False
+    }
+    assert numbers and numbers == {key: shown[key] for key in numbers}
 
 
 def test_the_menus_offer_what_the_engine_knows(facts):

@@ -85,7 +85,7 @@ class GrainBEMCleavage(CaseFilter):
         Property("Toughness", 0.0, "In J/m². With Strength, in place of Energy Ratio.", "toughness"),
         Property(
             "Smallest Piece",
-            0.1,
+            0.25,
             "No cut leaves a piece under this share of the first grain's volume.",
             "smallest_piece",
             advanced=True,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Callable
@@ -188,7 +189,7 @@ class GrainBEMSolve(Playback):
             proxy.UpdatePropertyInformation(proxy.GetProperty("Status"))
 
     def _folder(self) -> Path:
-        return Path(self["Folder"]).expanduser() if self["Folder"] else self._scratch
+        return Path(os.path.expanduser(self["Folder"])) if self["Folder"] else self._scratch
 
     def _outdated(self) -> bool:
         try:

@@ -99,7 +99,7 @@ class GrainBEMTessellation(CaseWriter):
             Property("Regularize", False, "Remove short edges and sliver faces.", "regularize"),
             Property(
                 "Short Edge",
-                0.25,
+                0.15,
                 "Regularize removes edges below this share of their grains' size.",
                 "short_edge",
                 advanced=True,
