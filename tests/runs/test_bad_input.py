@@ -196,6 +196,12 @@ def test_a_law_that_would_overflow_is_refused(key, value):
         read_case(sic(2, boundaries={key: value}))
 
 
+@pytest.mark.parametrize("key", ["strength", "toughness", "energy_ratio"])
+def test_cleavage_that_would_overflow_is_refused(key):
+    with pytest.raises(grainbem.InputError, match=rf"cleavage\.{key}: .* too extreme"):
+        read_case(set_key(sic(2), f"phase.cleavage.{key}", 1e300))
+
+
 def test_a_terminal_without_a_letter_gets_its_escape(tmp_path):
     case = tmp_path / "gefüge.json"
     case.write_text(json.dumps(sic(1)))

@@ -4,7 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from grainbem.case.section import KeyProblem, Number, Section, Stress, Toughness, Whole
+from grainbem.case.boundaries import Ratio, Strength, Work
+from grainbem.case.section import KeyProblem, Number, Section, Whole
 
 _LARGEST_INDEX = 1000
 
@@ -17,13 +18,13 @@ class Cleavage(Section):
         min_length=1,
         description="Miller or Miller-Bravais families. By default the material's usual ones.",
     )
-    energy_ratio: Number | None = Field(
+    energy_ratio: Ratio | None = Field(
         None,
         gt=0,
         description="The planes' toughness over the boundaries', 1 by default. Strength goes as its root.",
     )
-    strength: Stress | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
-    toughness: Toughness | None = Field(None, gt=0, description="With `strength`.")
+    strength: Strength | None = Field(None, gt=0, description="With `toughness`, in place of `energy_ratio`.")
+    toughness: Work | None = Field(None, gt=0, description="With `strength`.")
     smallest_piece: Number = Field(
         0.25,
         ge=0.01,
