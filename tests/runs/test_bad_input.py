@@ -202,6 +202,13 @@ def test_cleavage_that_would_overflow_is_refused(key):
         read_case(set_key(sic(2), f"phase.cleavage.{key}", 1e300))
 
 
+@pytest.mark.parametrize("key", ["load.hold", "load.duration", "load.rate", "phase.plasticity.h0"])
+def test_flow_that_would_overflow_is_refused(key):
+    case = set_key(sic(2), "phase.plasticity.law", "bassani-wu")
+    with pytest.raises(grainbem.InputError, match="too extreme"):
+        read_case(set_key(case, key, 1e300))
+
+
 def test_a_terminal_without_a_letter_gets_its_escape(tmp_path):
     case = tmp_path / "gefüge.json"
     case.write_text(json.dumps(sic(1)))

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from grainbem.case.section import (
+    MODERATE,
     Axis,
     Ids,
     KeyProblem,
@@ -91,11 +92,13 @@ class Load(Section):
     steps: Whole = Field(
         20, ge=1, description="Steps written for each leg and hold. The solver may take more."
     )
-    rate: Rate = Field(1e-3, gt=0, description="Strain per second, of the largest component.")
-    duration: Annotated[list[Annotated[Time, Field(gt=0)]], BeforeValidator(listed)] | None = Field(
+    rate: Annotated[Rate, MODERATE] = Field(
+        1e-3, gt=0, description="Strain per second, of the largest component."
+    )
+    duration: Annotated[list[Annotated[Time, Field(gt=0), MODERATE]], BeforeValidator(listed)] | None = Field(
         None, description="The time that each leg takes, in place of `rate`."
     )
-    hold: Annotated[list[Annotated[Time, Field(ge=0)]], BeforeValidator(listed)] | None = Field(
+    hold: Annotated[list[Annotated[Time, Field(ge=0), MODERATE]], BeforeValidator(listed)] | None = Field(
         None, description="The time for which the load is held after each leg."
     )
     cycles: Whole = Field(1, ge=1, description="How many times the whole path is followed.")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from grainbem.case.section import KeyProblem, Number, Rate, Section, Stress, listed
+from grainbem.case.section import MODERATE, KeyProblem, Number, Rate, Section, Stress, listed
 from grainbem.errors import suggest
 from grainbem.materials.slip_families import FAMILIES, usual_families
 
@@ -45,8 +45,8 @@ REQUIRED = {"voce": ("tau0", "tau_s", "h0"), "phenopowerlaw": ("tau0", "tau_s", 
 _NOT_MODELLED = dict.fromkeys(["tw", "twin", "twins", "twinning"], "twinning")
 _NOT_MODELLED |= {"schmid": "non-Schmid stress", "kinematic": "kinematic hardening"}
 _ONE_OR_EACH = BeforeValidator(listed), Field(min_length=1)
-_Stresses = Annotated[list[Annotated[Stress, Field(gt=0)]], *_ONE_OR_EACH]
-_Moduli = Annotated[list[Annotated[Stress, Field(ge=0)]], *_ONE_OR_EACH]
+_Stresses = Annotated[list[Annotated[Stress, Field(gt=0), MODERATE]], *_ONE_OR_EACH]
+_Moduli = Annotated[list[Annotated[Stress, Field(ge=0), MODERATE]], *_ONE_OR_EACH]
 _Rates = Annotated[list[Annotated[Rate, Field(gt=0)]], *_ONE_OR_EACH]
 _Positive = Annotated[list[Annotated[Number, Field(gt=0)]], *_ONE_OR_EACH]
 _Factors = Annotated[list[Annotated[Number, Field(ge=0)]], *_ONE_OR_EACH]
