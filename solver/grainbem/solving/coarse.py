@@ -72,7 +72,7 @@ class Coarse:
         if system.macro:
             strains[:, :3] = system.macro.free_jumps(nodes.tessellation.face_shift)
         self._coupling = forces.T @ strains.reshape(6 * len(springs), -1)
-        self._response = np.array([self._solve(b) for b in self._coupling.T]).reshape(-1, gram.size).T
+        self._response = np.array([self._solve(b.copy()) for b in self._coupling.T]).reshape(-1, gram.size).T
         own = np.einsum("fia,fib->ab", strains, springs @ strains)
         self._compliance = np.linalg.pinv(
             own - self._coupling.T @ self._response, rcond=1e-10, hermitian=True
@@ -108,7 +108,7 @@ def _multigrid(matrix: sparse.bsr_array, body_motions: Array) -> Callable[[Array
 
     grounded = sparse.bsr_array(matrix + _GROUNDING * sparse.eye_array(matrix.shape[0]).tobsr((6, 6)))
     grounded.indices, grounded.indptr = grounded.indices.astype(np.int32), grounded.indptr.astype(np.int32)
-    levels = smoothed_aggregation_solver(
+    hierarchy = smoothed_aggregation_solver(
         grounded,
         np.ascontiguousarray(body_motions),
         strength=("symmetric", {"theta": 0.1}),
@@ -119,7 +119,18 @@ def _multigrid(matrix: sparse.bsr_array, body_motions: Array) -> Callable[[Array
         max_coarse=_MOST_DENSE,
         coarse_solver="splu",
     )
-    return lambda b: np.asarray(levels.solve(b, maxiter=1, tol=0))
+
+    def cycle(b: Array, depth: int = 0) -> Array:
+        """One V-cycle. The hierarchy's own would spend as long again on residuals that nobody reads."""
+        level, x = hierarchy.levels[depth], np.zeros_like(b)
+        if depth == len(hierarchy.levels) - 1:
+            return np.asarray(hierarchy.coarse_solver(level.A, b))
+        level.presmoother(level.A, x, b)
+        x += level.P @ cycle(level.R @ (b - level.A @ x), depth + 1)
+        level.postsmoother(level.A, x, b)
+        return x
+
+    return cycle
 
 
 @simd_kernel

@@ -9,7 +9,7 @@ from grainbem.elements.robin import Variables
 from grainbem.solving.condition import Condition, Increment
 from grainbem.solving.interface_law import InterfaceLaw
 from grainbem.solving.periodicity import MacroStrain
-from grainbem.threads import kernel
+from grainbem.threads import kernel, run_shares, shares
 
 _WEAKEST = 1e-3
 """The spring that stands for an open crack. It bounds how far a loose fragment moves in one sweep."""
@@ -32,11 +32,12 @@ class Interfaces(Condition):
         self.laws, self.macro = laws, macro
         first = self.nodes.pairs[:, 0]
         self._scale = 2 * self.nodes.areas[first] / variables.root_weights[3 * first]
+        self._shares = shares(np.ones(len(first)), least=10_000)
 
     def bonded_traction(self, y: Array) -> Array:
         """p, (n_pairs, 3)."""
         p = np.empty((len(self._scale), 3))
-        _gather(self.nodes.pairs, self._scale, y, p)
+        run_shares(_gather, self._shares, self.nodes.pairs, self._scale, y, p)
         if self.macro:
             self.macro.push(y, p)
         return p
@@ -44,7 +45,7 @@ class Interfaces(Condition):
     def _apply(self, t: Array, y: Array, x: Array) -> None:
         if self.macro:
             self.macro.balance(y, t, x)
-        _scatter(self.nodes.pairs, self._scale, t, y, x)
+        run_shares(_scatter, self._shares, self.nodes.pairs, self._scale, t, y, x)
 
     def begin(self, increment: Increment) -> None:
         if self.macro:
@@ -102,16 +103,16 @@ class Interfaces(Condition):
 
 
 @kernel
-def _gather(pairs: Array, scale: Array, y: Array, p: Array) -> None:
-    for i in range(len(pairs)):
+def _gather(first: int, last: int, pairs: Array, scale: Array, y: Array, p: Array) -> None:
+    for i in range(first, last):
         for axis in range(3):
             p[i, axis] = (y[3 * pairs[i, 1] + axis] - y[3 * pairs[i, 0] + axis]) / scale[i]
 
 
 @kernel
-def _scatter(pairs: Array, scale: Array, t: Array, y: Array, x: Array) -> None:
-    for i in range(len(pairs)):
+def _scatter(first: int, last: int, pairs: Array, scale: Array, t: Array, y: Array, x: Array) -> None:
+    for i in range(first, last):
         for axis in range(3):
-            first, second = 3 * pairs[i, 0] + axis, 3 * pairs[i, 1] + axis
-            x[first] = y[first] + scale[i] * t[i, axis]
-            x[second] = y[second] - scale[i] * t[i, axis]
+            one, other = 3 * pairs[i, 0] + axis, 3 * pairs[i, 1] + axis
+            x[one] = y[one] + scale[i] * t[i, axis]
+            x[other] = y[other] - scale[i] * t[i, axis]

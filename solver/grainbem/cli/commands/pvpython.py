@@ -30,5 +30,6 @@ def command(
     xvfb = None if has_display() else shutil.which("xvfb-run")
     if xvfb:  # many builds render only with a display
         first = f"--server-num={100 + os.getpid() % 5000}"  # scripts started together must not race for one
-        program = [xvfb, first, "--auto-servernum", "--server-args=-screen 0 1920x1200x24", *program]
+        server = "--server-args=-screen 0 1920x1200x24 -noreset"  # a reset would refuse the next connection
+        program = [xvfb, first, "--auto-servernum", server, *program]
     become(program, paraview_environment())
