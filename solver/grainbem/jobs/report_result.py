@@ -10,15 +10,8 @@ from grainbem.jobs.report_page import headline, picture, section, side_by_side, 
 from grainbem.materials.tensors import COMPONENTS
 from grainbem.pictures.aggregate import aggregate_figure
 from grainbem.pictures.curves import ENERGIES, cracks_figure, curve_figure, energy_figure
+from grainbem.results.moduli import moduli_rows
 from grainbem.results.reading import Result
-
-_BOUNDS = {
-    "reuss": "Reuss",
-    "hashin_shtrikman_lower": "Hashin–Shtrikman, lower",
-    "aggregate": "This aggregate",
-    "hashin_shtrikman_upper": "Hashin–Shtrikman, upper",
-    "voigt": "Voigt",
-}
 
 
 def result_sections(result: Result, stored: list[Element]) -> Iterator[Element]:
@@ -91,16 +84,11 @@ def _stiffness(summary: dict[str, Any]) -> Element:
         [name, *(f"{value / 1000:z.2f}" for value in row)]
         for name, row in zip(COMPONENTS, summary["stiffness"], strict=True)
     ]
-    known = {**summary["bounds"], "aggregate": summary["moduli"]}
-    moduli = [
-        [label, *(f"{known[name][key] / 1000:.2f}" for key in "EGK"), f"{known[name]['nu']:.4f}"]
-        for name, label in _BOUNDS.items()
-    ]
     return tag(
         "div",
         table(rows, ["Stiffness (GPa)", *COMPONENTS]),
         tag("p", "The nearest isotropic moduli, and the bounds for no texture:", kind="muted"),
-        table(moduli, ["", "E (GPa)", "G (GPa)", "K (GPa)", "ν"]),
+        table(moduli_rows(summary), ["", "E (GPa)", "G (GPa)", "K (GPa)", "ν"]),
     )
 
 

@@ -8,8 +8,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from grainbem.arrays import Array
+from grainbem.pictures.saving import save_figure
 from grainbem.results.ensemble import Ensemble, cell_text
-from grainbem.results.folder import replacing
 
 _QUANTITIES = {
     "E": ("Young's modulus (GPa)", 1e-3),
@@ -34,8 +34,7 @@ def draw_ensemble(ensemble: Ensemble, keys: list[str], curves: list[Any], path: 
                 _histogram(axes, ensemble, name)
         if count > len(names):
             _curves(panels[-1], _labels(ensemble.table, keys), curves, ", ".join(keys))
-        with replacing(path) as partial:
-            figure.savefig(partial, format="png", dpi=110)
+        save_figure(figure, path, dpi=110)
 
 
 def _labels(columns: dict[str, Array], keys: list[str]) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.materials.moduli import young_modulus
-from grainbem.results.folder import replacing
+from grainbem.pictures.saving import save_figure
 
 Bounds = dict[str, dict[str, float]]
 
@@ -23,8 +23,7 @@ def draw_young_modulus(stiffness: ArrayLike, path: Path, bounds: Bounds | None =
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     _surface(figure, stiffness)
     _sections(figure.add_subplot(1, 2, 2), stiffness, bounds)
-    with replacing(path) as partial:
-        figure.savefig(partial, format="png", dpi=110)
+    save_figure(figure, path, dpi=110)
 
 
 def _surface(figure: Figure, stiffness: Array) -> None:

@@ -13,7 +13,7 @@ from grainbem.arrays import Array
 from grainbem.geometry.aggregate import Aggregate
 from grainbem.materials.material import Material
 from grainbem.materials.symmetry import rotations
-from grainbem.results.folder import replacing
+from grainbem.pictures.saving import save_figure
 
 _CUBIC = {"{100}": (1, 0, 0), "{110}": (1, 1, 0), "{111}": (1, 1, 1)}
 _HEXAGONAL = {"{0001}": (0, 0, 1), r"{10$\bar{1}$0}": (3**0.5, 1, 0), r"{11$\bar{2}$0}": (1, 0, 0)}
@@ -38,8 +38,7 @@ def draw_microstructure(aggregate: Aggregate, folder: Path, materials: Sequence[
         "pole_figures.png": _poles(aggregate, names, symmetries),
     }
     for name, figure in figures.items():
-        with replacing(folder / name) as partial:
-            figure.savefig(partial, format="png", dpi=110)
+        save_figure(figure, folder / name, dpi=110)
 
 
 def _sizes(aggregate: Aggregate, names: dict[int, str]) -> Figure:

@@ -1,12 +1,9 @@
 """The pictures that a result folder keeps of itself."""
 
-from pathlib import Path
-
 from matplotlib.figure import Figure
 
 from grainbem.pictures.aggregate import aggregate_figure
 from grainbem.pictures.curves import curve_figure
-from grainbem.results.folder import replacing
 from grainbem.results.reading import Result
 
 
@@ -16,10 +13,3 @@ def result_figures(result: Result, field: str | None = None) -> dict[str, Figure
     if result.steps and "stiffness" not in result.summary:
         figures["curve.png"] = curve_figure(result)
     return figures
-
-
-def save_figures(figures: dict[str, Figure], folder: Path) -> list[Path]:
-    for name, figure in figures.items():
-        with replacing(folder / name) as partial:
-            figure.savefig(partial, format="png")
-    return [folder / name for name in figures]

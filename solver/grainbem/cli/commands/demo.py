@@ -75,12 +75,15 @@ def _solve(sample: Sample, folder: Path, settings: list[str], threads: int | Non
 
 def _draw(sample: Sample, folder: Path) -> list[Path]:
     from grainbem.jobs.lesson import lesson_figures
-    from grainbem.pictures.result import result_figures, save_figures
+    from grainbem.pictures.result import result_figures
+    from grainbem.pictures.saving import save_figure
     from grainbem.results.reading import Result
 
     result = Result(folder)
+    figures = result_figures(result, sample.show) | lesson_figures(sample.name, result)
     try:
-        save_figures(result_figures(result, sample.show) | lesson_figures(sample.name, result), folder)
+        for name, figure in figures.items():
+            save_figure(figure, folder / name)
     except OSError as error:
         raise SolveError(f"{folder}: the pictures cannot be written ({error.strerror}). Make room.") from None
     return sorted(folder.glob("*.png"))
