@@ -21,6 +21,7 @@ class Driver:
     def __init__(self, process, environment, log):
         self.process, self.environment, self.log = process, environment, log
         self._folder = Path(environment["PANEL_PROBE"])
+        self._last_click = None
 
     def ask(self, expression):
         """The value of an expression inside the window. panel_probe/probe.py lists the names."""
@@ -57,6 +58,9 @@ class Driver:
         place = self.until(expression, 90)
         while place != (again := self.until(expression, 90)):
             place = again
+        if place == self._last_click:  # or the two would make a double click
+            self._outwait_double_click()
+        self._last_click = place
         click = ["keydown", "ctrl", "click", 1, "keyup", "ctrl"] if control else ["click", 1]
         self.xdotool("mousemove", *place, *click)
 
@@ -81,7 +85,7 @@ class Driver:
         self.settle()
         self.click(name)
         self.until(f"choice_place({text!r})", 90)
-        time.sleep(self.ask("app.doubleClickInterval()") / 1000 + 0.1)  # a list ignores clicks for this long
+        self._outwait_double_click()  # a list ignores clicks for this long
         self.click_at(f"choice_place({text!r})")
         self.until(f"not app.activePopupWidget() and widget({name!r}).currentText() == {text!r}", 90)
         self.settle()
@@ -116,6 +120,9 @@ class Driver:
         self.ask("panel.window().repaint()")
         self.ask("app.sync()")
         screenshot(self.environment, path)
+
+    def _outwait_double_click(self):
+        time.sleep(self.ask("app.doubleClickInterval()") / 1000 + 0.1)
 
     def _type(self, text, answers=True):
         self.xdotool("key", "ctrl+a", "BackSpace")
