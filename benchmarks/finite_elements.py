@@ -168,7 +168,7 @@ def compare():
             print(f"grainbem, density {density:.1f}: {unknowns:,} unknowns, error {error:.2e}, {ours:.2f} s")
             if error <= TARGET:
                 break
-        for size in 20 * 0.93 ** np.arange(20):
+        for size in 9 * 0.93 ** np.arange(20):
             error, _, unknowns = _timed(finite_elements, reference, problem, size, SOLVERS[0])
             print(f"finite elements, size {size:.1f}: {unknowns:,} unknowns, error {error:.2e}")
             if error <= TARGET:

@@ -21,7 +21,7 @@ from grainbem_client import Engine
 from plasticity import FEPX_CASE, fepx_error
 from processes import estimated, measure
 
-DIRECT_LIMIT = 120
+DIRECT_LIMIT = 90
 """Seconds after which the direct solver is stopped."""
 
 

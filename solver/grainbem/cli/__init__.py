@@ -1,6 +1,7 @@
 """The ``grainbem`` command."""
 
 import errno
+import gc
 import io
 import pkgutil
 import sys
@@ -46,6 +47,7 @@ def main() -> None:
     """Exit with 0 when done, 2 on bad input, 1 when the solve failed and 130 when cancelled."""
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has µ, or every file's name
+    gc.set_threshold(20_000)  # imports make many objects and little garbage
     try:
         application()(prog_name="grainbem")
     except (InputError, SolveError) as error:
@@ -60,3 +62,5 @@ def main() -> None:
     except Cancelled:
         print("Cancelled. The finished steps are kept.", file=sys.stderr)
         sys.exit(130)
+    finally:
+        gc.freeze()  # searching numba's objects for garbage would delay the exit by half a second

@@ -39,34 +39,44 @@ class Size:
         return np.asarray(self.nodal + self.internal, dtype=float)
 
 
+def _cleaves(case: Case) -> bool:
+    return any(phase.cleavage for phase in case.phase)
+
+
+def _homogenizes(case: Case) -> bool:
+    return case.load is not None and case.load.type == "homogenize"
+
+
 def memory(case: Case, size: Size) -> float:
-    """Peak bytes of a run."""
+    """Peak bytes of a run. Cleavage is taken to cut most grains."""
     counts = size.counts
     matrices = 2 * (counts * (counts + 8)).sum()
+    vectors = _AN_UNKNOWN * counts.sum() + 600 * size.internal.sum()
     if case.solver.method == "direct":
-        matrices *= 12 * max(1.0, len(counts) / 10) ** (1 / 3)
-    elif any(phase.cleavage for phase in case.phase):
-        matrices *= 3.5
+        matrices *= 26 * max(1.0, len(counts) / 10) ** (1 / 3)
+    if _homogenizes(case):
+        vectors *= 3
+    elif _cleaves(case):
+        matrices, vectors = 8 * matrices, 4 * vectors
     scratch = 40 * counts.max() ** 2 * min(thread_count(), len(counts))
-    return float(_AT_START + matrices + scratch + _AN_UNKNOWN * counts.sum() + 600 * size.internal.sum())
+    return float(_AT_START + matrices + vectors + scratch)
 
 
 def seconds(case: Case, size: Size) -> float:
-    """Wall time of a run, once compiled, on a recent desktop processor."""
+    """Wall time of a run, once compiled, on a processor like that of docs/performance.md."""
     counts, steps = size.counts, case.load.total_steps if case.load else 0
-    sweeps = 150 if case.load and case.load.type == "homogenize" else 45 + 2 * steps
+    sweeps = 150 if _homogenizes(case) else 45 + 2 * steps
     if size.internal.any():
         sweeps += 18 * (steps + 20)
-    elif case.grain_boundaries or any(phase.cleavage for phase in case.phase):
+    elif case.grain_boundaries or _cleaves(case):
         sweeps += 150 + 3 * steps
-    assembly = (1e-3 + 3e-8 * size.nodal**2 + 1.3e-10 * counts**3 + 0.03 * (size.internal > 0)).sum()
-    sweep = (1e-10 * counts**2 + 3e-8 * counts + 2e-7 * size.internal).sum()
-    work = (assembly + sweeps * sweep) / min(
-        thread_count(), len(counts)
-    ) ** 0.8 + 1.5e-7 * steps * counts.sum()
+    assembly = (2e-3 + 6e-8 * size.nodal**2 + 2e-10 * counts**3 + 0.03 * (size.internal > 0)).sum()
+    sweep = (2e-10 * counts**2 + 6e-8 * counts + 2e-7 * size.internal).sum()
+    cores = min(thread_count(), len(counts)) ** 0.8
+    work = (assembly + sweeps * sweep) / cores + 2.5e-7 * steps * counts.sum()
     if case.solver.method == "direct":
-        work += (1 + (sweeps > 150) * 4 * steps) * 2e-7 * counts.sum() ** 1.5
-    return float(1.2 + work * (3 if any(phase.cleavage for phase in case.phase) else 1))
+        work += (1 + (sweeps > 150) * 4 * steps) * 8e-7 * counts.sum() ** 1.5
+    return float(1.8 + work * (5 if _cleaves(case) else 1))
 
 
 def machine_memory() -> float:

@@ -7,6 +7,8 @@ sparse matrix carries rigid motion across the whole body at once.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -119,18 +121,18 @@ def _multigrid(matrix: sparse.bsr_array, body_motions: Array) -> Callable[[Array
         max_coarse=_MOST_DENSE,
         coarse_solver="splu",
     )
+    return partial(_cycle, hierarchy)
 
-    def cycle(b: Array, depth: int = 0) -> Array:
-        """One V-cycle. The hierarchy's own would spend as long again on residuals that nobody reads."""
-        level, x = hierarchy.levels[depth], np.zeros_like(b)
-        if depth == len(hierarchy.levels) - 1:
-            return np.asarray(hierarchy.coarse_solver(level.A, b))
-        level.presmoother(level.A, x, b)
-        x += level.P @ cycle(level.R @ (b - level.A @ x), depth + 1)
-        level.postsmoother(level.A, x, b)
-        return x
 
-    return cycle
+def _cycle(hierarchy: Any, b: Array, depth: int = 0) -> Array:
+    """One V-cycle. The hierarchy's own would spend as long again on residuals that nobody reads."""
+    level, x = hierarchy.levels[depth], np.zeros_like(b)
+    if depth == len(hierarchy.levels) - 1:
+        return np.asarray(hierarchy.coarse_solver(level.A, b))
+    level.presmoother(level.A, x, b)
+    x += level.P @ _cycle(hierarchy, level.R @ (b - level.A @ x), depth + 1)
+    level.postsmoother(level.A, x, b)
+    return x
 
 
 @simd_kernel

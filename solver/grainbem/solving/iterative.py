@@ -15,7 +15,7 @@ from grainbem.solving.method import Attempt
 from grainbem.solving.system import System
 
 _MOST_SWEEPS = 3000
-_STALE = 20
+_STALE = 30
 """The coarse springs are taken anew after this many corrections have missed their mark."""
 _RUNAWAY = 1e8
 """Robin data this far above the tractions mean that a fragment is pushed and nothing holds it."""

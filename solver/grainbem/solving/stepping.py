@@ -105,6 +105,8 @@ class Stepper:
         if any(state[name].shape != (self.system.size,) for name in ("x", "y", "slope")):
             raise ValueError("its vectors do not fit the mesh")
         self.course = Course(**{name: state[name].item() for name in vars(self.course)})
+        if not (0 < self.course.length <= 1 and self.course.fine > 0 and _DAMPINGS[self.course.damping] >= 0):
+            raise ValueError("its step length is out of range")
         self.system.restore(state)
         self.system.begin(Increment(self.schedule.level(self.course.position)))
         self.now, self.slope = Equilibrium(self.system, state["x"], state["y"]), state["slope"]
