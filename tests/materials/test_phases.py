@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from grainbem.case.reading import read_case
 from numpy.testing import assert_allclose
 
 from grainbem import InputError
+from grainbem.case.reading import read_case
 from grainbem.jobs.materials import material_notes, phase_materials
 from grainbem.materials.library import library_material
 from grainbem.materials.library_entries import entries

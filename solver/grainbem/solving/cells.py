@@ -32,5 +32,5 @@ class Cells:
         return []
 
     def mean_plastic_strain(self, internal: Array) -> Array:
-        """(n_domains, 6) plain components in the sample frame, from the values z of the internal variables."""
+        """(n_domains, 6) plain components in the sample frame, from the internal variables z."""
         return np.zeros((len(self.start) - 1, 6))
