@@ -180,7 +180,7 @@ def compare():
 
 def main():
     ours, theirs = compare()
-    print(f"{theirs / ours:.1f} times less processor time than the finite elements; target 5")
+    print(f"{theirs / ours:.1f}× less CPU ({ours:.1f} s against {theirs:.1f} s)")
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ class Cohesive(InterfaceLaw):
         self._areas, self._cleavage = areas, cleavage
         self._state = np.zeros((len(pairs), N_COLUMNS))
         self._damping = 0.0
-        self._shares = shares(np.ones(len(pairs)), least=5_000)
+        self._shares = shares(np.ones(len(pairs)), least=2_500)
 
     def begin(self, increment: Increment) -> None:
         self._damping = increment.damping
