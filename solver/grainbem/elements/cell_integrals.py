@@ -13,6 +13,7 @@ import numpy as np
 
 from grainbem.arrays import Array, starts
 from grainbem.elements.kernel_table import interpolate, kernel_table
+from grainbem.elements.triples import along, dot
 from grainbem.geometry.cells import Partition, facet_geometry
 from grainbem.materials.tensors import COLUMN, ROW
 from grainbem.simd import inlined, load, store, zeros
@@ -119,16 +120,6 @@ def _minus(a: Any, b: Any) -> Any:
 
 
 @inlined
-def _dot(a: Any, b: Any) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inlined
-def _along(a: Any, s: float, b: Any) -> Any:
-    return a[0] + s * b[0], a[1] + s * b[1], a[2] + s * b[2]
-
-
-@inlined
 def _row(array: Array, i: int) -> Any:
     return array[i, 0], array[i, 1], array[i, 2]
 
@@ -138,7 +129,7 @@ def _edge(facets: Any, facet: int, edge: int) -> Any:
     """An edge's tail, its vector, and its outward normal times its length over the facet's area."""
     tail = _row(facets.edges[edge], 0)
     e, n = _minus(_row(facets.edges[edge], 1), tail), _row(facets.vectors, facet)
-    q = 1 / _dot(n, n)
+    q = 1 / dot(n, n)
     out = q * (e[1] * n[2] - e[2] * n[1]), q * (e[2] * n[0] - e[0] * n[2]), q * (e[0] * n[1] - e[1] * n[0])
     return tail, e, out
 
@@ -159,24 +150,24 @@ def _mean(table: Array, facets: Any, facet: int, point: Any, near: bool) -> Any:
 def _mean_from_near(table: Array, facets: Any, facet: int, point: Any) -> Any:
     """In polar coordinates about the point's foot. A sinh map along each edge spreads the peak."""
     mean, normal = zeros(LANES), _row(facets.vectors, facet)
-    height = _dot(_minus(_row(facets.balls, facet), point), normal) / _dot(normal, normal)
-    foot = _along((0.0, 0.0, 0.0), height, normal)
+    height = dot(_minus(_row(facets.balls, facet), point), normal) / dot(normal, normal)
+    foot = along((0.0, 0.0, 0.0), height, normal)
     for edge in range(facets.start[facet], facets.start[facet + 1]):
         tail, vector, out = _edge(facets, facet, edge)
         tail = _minus(tail, point)
-        jacobian = _dot(tail, out)
+        jacobian = dot(tail, out)
         if abs(jacobian) < 1e-5:
             continue
-        closest = -_dot(tail, vector) / _dot(vector, vector)
-        nearest = _along(tail, closest, vector)
-        gap = math.sqrt(_dot(nearest, nearest) / _dot(vector, vector))
+        closest = -dot(tail, vector) / dot(vector, vector)
+        nearest = along(tail, closest, vector)
+        gap = math.sqrt(dot(nearest, nearest) / dot(vector, vector))
         low, high = math.asinh(-closest / gap), math.asinh((1 - closest) / gap)
         for i in range(len(_GAUSS)):
             grow = math.exp(low + (high - low) * _GAUSS[i, 0])
-            ray = _minus(_along(nearest, gap * (grow - 1 / grow) / 2, vector), foot)
+            ray = _minus(along(nearest, gap * (grow - 1 / grow) / 2, vector), foot)
             weight = jacobian * _GAUSS[i, 1] * (high - low) * gap * (grow + 1 / grow) / 2
             for j in range(len(_GAUSS)):
-                x, y, z = _along(foot, _GAUSS[j, 0], ray)
+                x, y, z = along(foot, _GAUSS[j, 0], ray)
                 mean += _kernel(table, x, y, z, weight * _GAUSS[j, 0] * _GAUSS[j, 1])
     return mean
 
@@ -190,10 +181,8 @@ def _half_own_mean(table: Array, facets: Any, facet: int) -> Any:
         for other in range(facets.start[facet], edge):
             other_tail, other_vector, other_out = _edge(facets, facet, other)
             for i in range(4):
-                r = _minus(
-                    _along(tail, _PAIR[i // 2], vector), _along(other_tail, _PAIR[i % 2], other_vector)
-                )
-                mean += _kernel(table, r[0], r[1], r[2], -_dot(r, out) * _dot(r, other_out) / 8)
+                r = _minus(along(tail, _PAIR[i // 2], vector), along(other_tail, _PAIR[i % 2], other_vector))
+                mean += _kernel(table, r[0], r[1], r[2], -dot(r, out) * dot(r, other_out) / 8)
     return mean
 
 
@@ -212,9 +201,7 @@ def _from_points(table: Array, facets: Any, points: Array, sums: Array) -> None:
         point = _row(points, source)
         for facet in range(len(facets.cells)):
             r = _minus(_row(facets.balls, facet), point)
-            mean = _mean(
-                table, facets, facet, point, _dot(r, r) < (_NEAR_POINT * facets.balls[facet, 3]) ** 2
-            )
+            mean = _mean(table, facets, facet, point, dot(r, r) < (_NEAR_POINT * facets.balls[facet, 3]) ** 2)
             _share(sums, source * sums.shape[1], facets, facet, mean)
 
 
@@ -226,7 +213,7 @@ def _between_facets(table: Array, facets: Any, sums: Array) -> None:
             store(seen, at, zeros(LANES))
         for other in range(facet + 1):
             r = _minus(_row(facets.balls, facet), _row(facets.balls, other))
-            gap = _dot(r, r) / (facets.balls[facet, 3] + facets.balls[other, 3]) ** 2
+            gap = dot(r, r) / (facets.balls[facet, 3] + facets.balls[other, 3]) ** 2
             if other == facet:
                 mean = _half_own_mean(table, facets, facet)
             elif gap > _NEAR_FACETS**2:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from grainbem.arrays import Array
+from grainbem.elements.triples import along, cross, dot
 from grainbem.simd import inlined
 
 CAPACITY = 40_000
@@ -39,21 +40,6 @@ _LINE = np.array(np.polynomial.legendre.leggauss(4)).T / 2 + [0.5, 0]
 
 
 @inlined
-def _dot(a: Any, b: Any) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inlined
-def _cross(a: Any, b: Any) -> Any:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@inlined
-def _along(a: Any, s: float, b: Any) -> Any:
-    return a[0] + s * b[0], a[1] + s * b[1], a[2] + s * b[2]
-
-
-@inlined
 def _put(rule: Array, row: int, x: Any, for_u: Any, for_t: Any) -> None:
     for i in range(3):
         rule[row, i], rule[row, 3 + i], rule[row, 6 + i] = x[i], for_u[i], for_t[i]
@@ -62,7 +48,7 @@ def _put(rule: Array, row: int, x: Any, for_u: Any, for_t: Any) -> None:
 @inlined
 def _bisect(origin: Any, e1: Any, e2: Any, area: float, rule: Array, stack: Array) -> int:
     """Gauss rules on pieces, halved across their longest edge until they are small beside their distance."""
-    g11, g12, g22 = _dot(e1, e1), _dot(e1, e2), _dot(e2, e2)
+    g11, g12, g22 = dot(e1, e1), dot(e1, e2), dot(e2, e2)
     u0, v0, u1, v1, u2, v2 = 0.0, 0.0, 1.0, 0.0, 0.0, 1.0
     count = waiting = 0
     while True:
@@ -72,8 +58,8 @@ def _bisect(origin: Any, e1: Any, e2: Any, area: float, rule: Array, stack: Arra
             length = g11 * du * du + 2 * g12 * du * dv + g22 * dv * dv
             if length > longest * (1 + 1e-9):
                 longest, turns = length, edge
-        centre = _along(_along(origin, (u0 + u1 + u2) / 3, e1), (v0 + v1 + v2) / 3, e2)
-        ratio = longest / _dot(centre, centre)
+        centre = along(along(origin, (u0 + u1 + u2) / 3, e1), (v0 + v1 + v2) / 3, e2)
+        ratio = longest / dot(centre, centre)
         share = abs((u1 - u0) * (v2 - v0) - (u2 - u0) * (v1 - v0))
         if ratio > _REACH[2] ** 2 and share > 1e-12 and count + 12 * STACK < CAPACITY:
             for _ in range(turns):
@@ -89,7 +75,7 @@ def _bisect(origin: Any, e1: Any, e2: Any, area: float, rule: Array, stack: Arra
             s, t, weight = _GAUSS[point, 0], _GAUSS[point, 1], _GAUSS[point, 2] * share * area
             u, v = u0 + s * (u1 - u0) + t * (u2 - u0), v0 + s * (v1 - v0) + t * (v2 - v0)
             shape = (weight * (1 - u - v), weight * u, weight * v)
-            _put(rule, count, _along(_along(origin, u, e1), v, e2), shape, shape)
+            _put(rule, count, along(along(origin, u, e1), v, e2), shape, shape)
             count += 1
         if waiting == 0:
             return count
@@ -116,9 +102,9 @@ def _polar(corners: Any, at: Any, area: float, rule: Array) -> int:
             continue
         first, second = (opposite + 1) % 3, (opposite + 2) % 3
         start = corners[first]
-        edge = _along(corners[second], -1.0, start)
+        edge = along(corners[second], -1.0, start)
         jacobian = 2 * area * at[opposite]
-        foot, gap = -_dot(start, edge) / _dot(edge, edge), abs(jacobian) / _dot(edge, edge)
+        foot, gap = -dot(start, edge) / dot(edge, edge), abs(jacobian) / dot(edge, edge)
         low, high = math.asinh(-foot / gap), math.asinh((1 - foot) / gap)
         panels = 1 + int(min((high - low) / 1.2, 100))
         for panel in range(panels):
@@ -126,8 +112,8 @@ def _polar(corners: Any, at: Any, area: float, rule: Array) -> int:
                 grow = math.exp(low + (high - low) * (panel + _LINE[point, 0]) / panels)
                 s = foot + gap * (grow - 1 / grow) / 2
                 weight = jacobian * _LINE[point, 1] * (high - low) / panels * gap * (grow + 1 / grow) / 2
-                x = _along(start, s, edge)
-                radial = weight * (math.log(_dot(x, x) / area) / 2 - 1)
+                x = along(start, s, edge)
+                radial = weight * (math.log(dot(x, x) / area) / 2 - 1)
                 for i in range(3):
                     shape = 0.0 if i == opposite else (s if i == second else 1 - s)
                     rule[count, i] = x[i]
@@ -141,12 +127,12 @@ def _polar(corners: Any, at: Any, area: float, rule: Array) -> int:
 def triangle_rule(corners: Any, rule: Array, stack: Array) -> int:
     """Fill ``rule`` for the triangle with these ``corners``, relative to the source. Returns its length."""
     a, b, c = corners
-    e1, e2 = _along(b, -1.0, a), _along(c, -1.0, a)
-    normal = _cross(e1, e2)
-    square = _dot(normal, normal)
+    e1, e2 = along(b, -1.0, a), along(c, -1.0, a)
+    normal = cross(e1, e2)
+    square = dot(normal, normal)
     area = math.sqrt(square) / 2
-    if _dot(a, normal) ** 2 < 1e-12 * square * square / (_dot(e1, e1) + _dot(e2, e2)):
-        u, v = -_dot(_cross(a, e2), normal) / square, _dot(_cross(a, e1), normal) / square
+    if dot(a, normal) ** 2 < 1e-12 * square * square / (dot(e1, e1) + dot(e2, e2)):
+        u, v = -dot(cross(a, e2), normal) / square, dot(cross(a, e1), normal) / square
         if min(u, v, 1 - u - v) > -0.3:
             return _polar(corners, (1 - u - v, u, v), area, rule)
     return _bisect(a, e1, e2, area, rule, stack)
