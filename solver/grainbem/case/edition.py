@@ -6,6 +6,7 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 1. Release 0.1.0, whose results record no edition.
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
+   The mesh follows the cohesive zone, and is collocated further inside.
 """
 
 from collections.abc import Mapping
@@ -16,6 +17,9 @@ from pydantic import PrivateAttr
 from grainbem.case.section import Section
 
 EDITION = 2
+
+FIRST_DENSITY, FIRST_INSET = 1.0, 0.5
+"""Edition 1's default mesh, and where it was collocated."""
 
 
 class Dated(Section):

@@ -6,18 +6,23 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from grainbem.case.boundaries import GrainBoundaries
-from grainbem.case.edition import Dated
+from grainbem.case.edition import FIRST_DENSITY, Dated
 from grainbem.case.load import Load
 from grainbem.case.microstructure import GrainAssignment, Microstructure
 from grainbem.case.phase import Phase
 from grainbem.case.section import MODERATE, Number, Section, Whole, keys_with_units, listed
 
+MOST_DENSITY = 20
+
 
 class MeshSettings(Section):
     """How finely the grains are divided."""
 
-    density: Annotated[Number, MODERATE] = Field(
-        1.0, gt=0, le=20, description="The mean edge's length over the element size."
+    density: Annotated[Number, MODERATE] | None = Field(
+        None,
+        gt=0,
+        le=MOST_DENSITY,
+        description="The mean edge's length over the element size. By default it follows the cohesive zone.",
     )
     elements: Literal["semi-discontinuous", "discontinuous"] = Field(
         "semi-discontinuous", description="Whether the triangles of a face share their nodes."
@@ -65,6 +70,13 @@ class Case(Dated):
     def keys_with_units(self) -> frozenset[str]:
         """The dotted keys whose values were written with a unit, which is then in no doubt."""
         return self._keys_with_units
+
+    def at_density(self, density: float) -> Self:
+        return self.model_copy(update={"mesh": self.mesh.model_copy(update={"density": density})})
+
+    def in_edition(self, edition: int) -> Self:
+        case = super().in_edition(edition)
+        return case.at_density(case.mesh.density or FIRST_DENSITY) if edition == 1 else case
 
     def written_like(self, source: "Case") -> Self:
         """A copy whose keys also count as written with a unit where those of its ``source`` do."""

@@ -23,10 +23,11 @@ def build_case(
     out, started = Path(out), time.monotonic()
     check_free(out, force)
     phases = describe_phases(case)
-    for note in lattice_notes(case, phase_materials(case)):
+    materials = phase_materials(case)
+    for note in lattice_notes(case, materials):
         progress.note(note)
     with using_threads():
-        aggregate, mesh = meshed_aggregate(case, progress, solving=False)
+        case, aggregate, mesh = meshed_aggregate(case, materials, progress, solving=False)
     nodes = number_nodes(aggregate.tessellation, mesh)
     writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
     with claiming(out):

@@ -18,6 +18,7 @@ def estimate(case: Case, progress: Progress | None = None) -> dict[str, Any]:
     return {
         "grains": tessellation.n_grains,
         "faces": tessellation.n_faces,
+        "density": job.case.mesh.density,
         "unknowns": int(size.nodal.sum()),
         "cells": int(size.internal.sum()) // 5,
         "steps": job.schedule.total_steps,

@@ -34,7 +34,7 @@ class Size:
     @classmethod
     def at_least(cls, case: Case, n_domains: int) -> "Size":
         """Known before any mesh is made."""
-        return cls(np.full(n_domains, 100 + 40 * case.mesh.density**2), np.zeros(n_domains))
+        return cls(np.full(n_domains, 100 + 40 * (case.mesh.density or 1) ** 2), np.zeros(n_domains))
 
     @classmethod
     def of(cls, problem: Problem) -> "Size":
@@ -100,7 +100,7 @@ def check_memory(case: Case, size: Size, solving: bool = True) -> None:
     needed = memory(case, size) if solving else _AT_START + _AN_UNKNOWN * size.counts.sum() / 2
     if needed > machine_memory():
         raise InputError(
-            f"{len(size.counts):,} grains at density {case.mesh.density:g} need {needed / 1e9:,.1f} GB of "
-            f"memory or more, and {machine_memory() / 1e9:,.1f} GB can be had here. "
+            f"{len(size.counts):,} grains at density {case.mesh.density or 1:g} need {needed / 1e9:,.1f} GB "
+            f"of memory or more, and {machine_memory() / 1e9:,.1f} GB can be had here. "
             "Use fewer grains or a lower mesh.density."
         )

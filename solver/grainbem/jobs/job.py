@@ -4,22 +4,25 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grainbem.case.edition import FIRST_INSET
 from grainbem.case.idle import idle_notes
 from grainbem.case.plausibility import unit_notes
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
-from grainbem.geometry.meshing.faces import mesh_faces
+from grainbem.geometry.meshing.faces import INSET, mesh_faces
 from grainbem.geometry.meshing.mesh import FaceMesh
 from grainbem.geometry.model.aggregate import Aggregate
 from grainbem.jobs.analysis import Analysis
 from grainbem.jobs.costs import Size, check_memory
 from grainbem.jobs.homogenize import Homogenisation
 from grainbem.jobs.load_path import LoadPath
+from grainbem.materials.material import Material
 from grainbem.preprocessing.microstructure.aggregate import build_aggregate
 from grainbem.preprocessing.physics.boundaries import boundary_properties
 from grainbem.preprocessing.physics.idle_conditions import idle_condition_notes
 from grainbem.preprocessing.physics.lattices import lattice_notes
 from grainbem.preprocessing.physics.materials import phase_materials
+from grainbem.preprocessing.physics.mesh_density import chosen_density, coarse_mesh_notes, cohesive_zone
 from grainbem.preprocessing.physics.schedule import curve_component
 from grainbem.preprocessing.physics.slip import phase_slips, with_slip_defaults
 from grainbem.progress import Progress
@@ -33,8 +36,10 @@ from grainbem_client.shared.kinds import HOMOGENISATION, LOAD_PATH, JobKind, kin
 _ANALYSES: dict[JobKind, type[Analysis]] = {LOAD_PATH: LoadPath, HOMOGENISATION: Homogenisation}
 
 
-def meshed_aggregate(case: Case, progress: Progress, solving: bool = True) -> tuple[Aggregate, FaceMesh]:
-    """It notes what is doubtful or idle in the case, and refuses what is absurd."""
+def meshed_aggregate(
+    case: Case, materials: list[Material], progress: Progress, solving: bool = True
+) -> tuple[Case, Aggregate, FaceMesh]:
+    """The case comes back with its density. It notes what is doubtful or idle, and refuses what is absurd."""
     progress.stage("building")
     unit_notes(case)  # what can be refused now need not wait for the grains
     check_memory(case, Size.at_least(case, case.microstructure.grains or 1), solving)
@@ -42,9 +47,15 @@ def meshed_aggregate(case: Case, progress: Progress, solving: bool = True) -> tu
     body = aggregate.tessellation.size.tolist(), aggregate.tessellation.n_grains
     for note in unit_notes(case, body) + idle_notes(case, files_read=solving):
         progress.note(note)
-    check_memory(case, Size.at_least(case, aggregate.tessellation.n_domains), solving)
+    t, zone = aggregate.tessellation, cohesive_zone(case, aggregate, materials)
+    density = chosen_density(case, t, zone)
+    for note in coarse_mesh_notes(t, density, zone):
+        progress.note(note)
+    case = case.at_density(density)
+    check_memory(case, Size.at_least(case, t.n_domains), solving)
     discontinuous = case.mesh.elements == "discontinuous"
-    return aggregate, mesh_faces(aggregate.tessellation, case.mesh.density, discontinuous)
+    inset = FIRST_INSET if case.edition == 1 else INSET
+    return case, aggregate, mesh_faces(t, density, discontinuous, inset=inset)
 
 
 def prepare(case: Case, progress: Progress) -> Analysis:
@@ -67,7 +78,7 @@ def prepare(case: Case, progress: Progress) -> Analysis:
 
         stepper = cleaving_stepper(case, materials)
 
-    aggregate, mesh = meshed_aggregate(case, progress)
+    case, aggregate, mesh = meshed_aggregate(case, materials, progress)
     tessellation = aggregate.tessellation
     analysis = _ANALYSES[kind]
     patterns, schedule = analysis.loading(load, tessellation, materials)

@@ -5,6 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
+from grainbem.case.edition import FIRST_DENSITY
 from grainbem.case.reading import case_dict
 from grainbem.case.schema import Case
 from grainbem.case.section import INPUTS
@@ -23,6 +24,9 @@ def case_digest(case: Case) -> str:
     Where those files lie does not count, nor do keys at their defaults, which later versions may add.
     """
     table = case_dict(case, _file_digest, defaults=False)
+    if case.mesh.density == FIRST_DENSITY:  # so that stored digests hold
+        del table["mesh"]["density"]
+        table = {name: part for name, part in table.items() if name != "mesh" or part}
     return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 

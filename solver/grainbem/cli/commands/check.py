@@ -30,8 +30,8 @@ def command(
         print(json.dumps(found))
         return
     print(f"{case_file} is valid.")
-    for name in ("grains", "faces", "unknowns", "cells", "steps"):
+    for name in ("grains", "faces", "density", "unknowns", "cells", "steps"):
         if found[name]:
-            print(f"{name:10}{found[name]:,}")
+            print(f"{name:10}{found[name]:,.12g}")
     print(f"{'memory':10}about {found['memory'] / 1e6:,.0f} MB")
     print(f"{'time':10}about {found['seconds']:,.1f} s on {found['threads']} thread(s)")

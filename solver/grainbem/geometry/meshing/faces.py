@@ -14,9 +14,17 @@ from grainbem.geometry.meshing.triangulation import triangulate
 from grainbem.geometry.model.tessellation import Tessellation
 
 MAX_POINTS = 30_000_000
+INSET = 0.55
+"""How far a point of a face's outline is collocated towards the centroid of its triangles.
+
+Less leaves the elements too stiff, and more too soft under an applied load."""
 
 _HALFWAY = (np.eye(3) + 1 / 3) / 2
 """Barycentric coordinates halfway from each corner of a triangle to its centroid."""
+
+
+def element_size_at(tessellation: Tessellation, density: float) -> float:
+    return float(tessellation.edge_lengths.mean() / density)
 
 
 def mesh_faces(
@@ -26,6 +34,7 @@ def mesh_faces(
     *,
     element_size: float | None = None,
     faces: ArrayLike | None = None,
+    inset: float = INSET,
 ) -> FaceMesh:
     """Mesh all faces, or only ``faces`` in that order, with elements of size h.
 
@@ -34,7 +43,7 @@ def mesh_faces(
     least one inner point. With ``discontinuous`` elements each triangle has three points of its own.
     """
     t = tessellation
-    h = float(element_size or t.edge_lengths.mean() / density)
+    h = float(element_size or element_size_at(t, density))
     chosen = np.arange(t.n_faces) if faces is None else np.asarray(faces, dtype=np.int64)
     counts = np.diff(t.corner_start)[chosen]
     corner, corner_start = ranges(t.corner_start[chosen], counts), starts(counts)
@@ -84,9 +93,17 @@ def mesh_faces(
         own = np.arange(triangles.size)
         weights = np.tile(_HALFWAY, (len(triangles), 1))
         points = points[triangles.ravel()]
-        return FaceMesh(points, own.reshape(-1, 3), 3 * triangle_start, triangle_start, own // 3, weights, h)
+        return FaceMesh(
+            points, own.reshape(-1, 3), 3 * triangle_start, triangle_start, own // 3, weights, h, inset
+        )
     return FaceMesh(
-        points, triangles, point_start, triangle_start, *_collocation(plane, triangles, inside), h
+        points,
+        triangles,
+        point_start,
+        triangle_start,
+        *_collocation(plane, triangles, inside, inset),
+        h,
+        inset,
     )
 
 
@@ -147,16 +164,16 @@ def _volume_gap(
     return gap[face[free]] / np.bincount(face[free], share[free])[face[free]]
 
 
-def _collocation(plane: Array, triangles: Array, inside: Array) -> tuple[Array, Array]:
+def _collocation(plane: Array, triangles: Array, inside: Array, inset: float) -> tuple[Array, Array]:
     """Each point's triangle, and the weights in it.
 
-    An inner point is collocated where it is, and a point of the outline halfway to the centroid of
+    An inner point is collocated where it is, and a point of the outline ``inset`` towards the centroid of
     its triangles. At a re-entrant corner that may leave the face: its largest triangle serves then.
     """
     corners, point = plane[triangles], triangles.ravel()
     areas = np.repeat(_plane_areas(corners), 3)
     moments = sum_by(point, areas[:, None] * np.repeat(corners.mean(axis=1), 3, axis=0), len(plane))
-    target = (plane + moments / np.bincount(point, areas)[:, None]) / 2
+    target = (1 - inset) * plane + inset * (moments / np.bincount(point, areas)[:, None])
     weights = _barycentric(target[point], np.repeat(corners, 3, axis=0))
     use = _best(point, weights.min(axis=1))
     weights, largest = weights[use], _best(point, areas)

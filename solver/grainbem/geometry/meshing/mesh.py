@@ -19,6 +19,7 @@ class FaceMesh:
     collocation_triangle : (n_points,) int, an index into ``triangles``
     collocation_weights : (n_points, 3) float, barycentric coordinates in that triangle
     element_size : the target length h, µm
+    inset : how far the outlines' points are collocated towards the centroids of their triangles
     """
 
     points: Array
@@ -28,6 +29,7 @@ class FaceMesh:
     collocation_triangle: Array
     collocation_weights: Array
     element_size: float
+    inset: float
 
     def __post_init__(self) -> None:
         freeze(self)

@@ -46,9 +46,16 @@ class Refinement:
 
 
 def refinements(case: Case, meshes: int, ratio: float, progress: Progress) -> list[Refinement]:
-    """The case itself, and then each with ``ratio`` times the density."""
+    """The case itself, and then each with ``ratio`` times the density.
+
+    A density that the cohesive zone has raised is the second of them, or the finest would be out of reach.
+    """
     _check_options(meshes, ratio)
     own = prepare(case, progress)
+    assert own.case.mesh.density
+    if case.mesh.density is None and own.case.mesh.density > 1:
+        case = case.at_density(max(1.0, own.case.mesh.density / ratio))
+        own = prepare(case, Progress())
     found = [_refinement(case, _settings(own, 1), own)]
     for level in range(1, meshes):
         progress.check()
@@ -91,6 +98,7 @@ def _check_options(meshes: int, ratio: float) -> None:
 def _settings(job: Analysis, factor: float) -> dict[str, float]:
     """Cells and cleavage's pieces divide the grains as elements do, and each has an error of its own."""
     mesh = job.case.mesh
+    assert mesh.density
     settings = {"mesh.density": float(f"{mesh.density * factor:.12g}")}
     if mesh.cells_per_grain and job.problem.cell_counts.any():
         most = _bound(MeshSettings, "cells_per_grain", "le")

@@ -77,7 +77,7 @@ def converge_case(
         "format": FORMAT,
         "version": __version__,
         "status": "running",
-        "case_digest": case_digest(case),
+        "case_digest": case_digest(levels[0].case),
         "ratio": float(ratio),
         "meshes": [
             {

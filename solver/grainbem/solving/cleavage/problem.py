@@ -72,7 +72,9 @@ def cleaved_problem(first: Problem, lineage: Lineage, planes: list[CleavagePlane
         t, first.aggregate.orientations[root], first.aggregate.phases[root], lineage.parents
     )
     discontinuous = len(first.mesh.points) == first.mesh.triangles.size
-    mesh = mesh_faces(t, discontinuous=discontinuous, element_size=first.mesh.element_size)
+    mesh = mesh_faces(
+        t, discontinuous=discontinuous, element_size=first.mesh.element_size, inset=first.mesh.inset
+    )
 
     cohesion = first.cohesion.take(lineage.face_root)
     face_phase = aggregate.phases[t.face_grains[:, 0]]

@@ -51,7 +51,12 @@ class PlasticCells(Cells):
             progress.check()
             surface, crystal = problem.nodes.surface(domain), problem.crystal(domain)
             key = digest(
-                surface.points, surface.triangles, crystal.stiffness, crystal.orientation, counts[domain]
+                surface.points,
+                surface.triangles,
+                surface.collocation_weights,
+                crystal.stiffness,
+                crystal.orientation,
+                counts[domain],
             )
             return key, kept.get(key) or _Divided(
                 partition(surface.points, surface.triangles, counts[domain])

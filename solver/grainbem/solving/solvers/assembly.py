@@ -34,6 +34,7 @@ def assemble(system: System, cache: MatrixCache, progress: Progress) -> Sweep:
         key = digest(
             surface.points,
             surface.triangles,
+            surface.collocation_weights,
             crystal.stiffness,
             crystal.orientation,
             roots,
