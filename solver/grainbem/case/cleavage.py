@@ -33,11 +33,12 @@ class Cleavage(Section):
     toughness: Work | None = Field(
         None, gt=0, description="With `strength`.", json_schema_extra=declare(rivals=["energy_ratio"])
     )
-    smallest_piece: Number = Field(
-        0.25,
+    smallest_piece: Number | None = Field(
+        None,
         ge=0.01,
         le=0.5,
-        description="No cut leaves a piece under this share of the original grain. Less is slower.",
+        description="No cut leaves a piece under this share of the original grain. "
+        "By default 0.03, and more with many grains.",
     )
 
     @model_validator(mode="after")

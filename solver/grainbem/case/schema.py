@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from grainbem.case.boundaries import GrainBoundaries
-from grainbem.case.edition import FIRST_DENSITY, Dated
+from grainbem.case.edition import FIRST_DENSITY, FIRST_SMALLEST_PIECE, Dated
 from grainbem.case.load import Load
 from grainbem.case.microstructure import GrainAssignment, Microstructure
 from grainbem.case.phase import Phase
@@ -71,12 +71,25 @@ class Case(Dated):
         """The dotted keys whose values were written with a unit, which is then in no doubt."""
         return self._keys_with_units
 
+    def with_smallest_piece(self, share: float) -> Self:
+        """For each phase that cleaves, and gives none."""
+
+        def completed(phase: Phase) -> Phase:
+            if not phase.cleavage or phase.cleavage.smallest_piece:
+                return phase
+            cleavage = phase.cleavage.model_copy(update={"smallest_piece": share})
+            return phase.model_copy(update={"cleavage": cleavage})
+
+        return self.model_copy(update={"phase": [completed(phase) for phase in self.phase]})
+
     def at_density(self, density: float) -> Self:
         return self.model_copy(update={"mesh": self.mesh.model_copy(update={"density": density})})
 
     def in_edition(self, edition: int) -> Self:
         case = super().in_edition(edition)
-        return case.at_density(case.mesh.density or FIRST_DENSITY) if edition == 1 else case
+        if edition > 1:
+            return case
+        return case.at_density(case.mesh.density or FIRST_DENSITY).with_smallest_piece(FIRST_SMALLEST_PIECE)
 
     def written_like(self, source: "Case") -> Self:
         """A copy whose keys also count as written with a unit where those of its ``source`` do."""

@@ -25,6 +25,7 @@ from grainbem.preprocessing.physics.materials import phase_materials
 from grainbem.preprocessing.physics.mesh_density import chosen_density, coarse_mesh_notes, cohesive_zone
 from grainbem.preprocessing.physics.schedule import curve_component
 from grainbem.preprocessing.physics.slip import phase_slips, with_slip_defaults
+from grainbem.preprocessing.physics.smallest_piece import coarse_piece_notes, default_smallest_piece
 from grainbem.progress import Progress
 from grainbem.solving.boundaries.loading import Schedule
 from grainbem.solving.model.problem import Problem
@@ -39,7 +40,7 @@ _ANALYSES: dict[JobKind, type[Analysis]] = {LOAD_PATH: LoadPath, HOMOGENISATION:
 def meshed_aggregate(
     case: Case, materials: list[Material], progress: Progress, solving: bool = True
 ) -> tuple[Case, Aggregate, FaceMesh]:
-    """The case comes back with its density. It notes what is doubtful or idle, and refuses what is absurd."""
+    """The case comes back with its defaults. What is doubtful or idle is noted, and the absurd refused."""
     progress.stage("building")
     unit_notes(case)  # what can be refused now need not wait for the grains
     check_memory(case, Size.at_least(case, case.microstructure.grains or 1), solving)
@@ -47,9 +48,11 @@ def meshed_aggregate(
     body = aggregate.tessellation.size.tolist(), aggregate.tessellation.n_grains
     for note in unit_notes(case, body) + idle_notes(case, files_read=solving):
         progress.note(note)
-    t, zone = aggregate.tessellation, cohesive_zone(case, aggregate, materials)
+    t = aggregate.tessellation
+    case = case.with_smallest_piece(default_smallest_piece(case, t.n_grains))
+    zone = cohesive_zone(case, aggregate, materials)
     density = chosen_density(case, t, zone)
-    for note in coarse_mesh_notes(t, density, zone):
+    for note in coarse_mesh_notes(t, density, zone) + coarse_piece_notes(case):
         progress.note(note)
     case = case.at_density(density)
     check_memory(case, Size.at_least(case, t.n_domains), solving)
@@ -72,13 +75,13 @@ def prepare(case: Case, progress: Progress) -> Analysis:
         progress.note(note)
     case = with_slip_defaults(case, materials)
     slips = [slip if kind.follows_path else None for slip in phase_slips(case, materials)]
+    case, aggregate, mesh = meshed_aggregate(case, materials, progress)
     stepper: Callable[..., Stepper] = Stepper
     if kind.follows_path and any(phase.cleavage for phase in case.phase):
         from grainbem.preprocessing.physics.cleavage import cleaving_stepper
 
         stepper = cleaving_stepper(case, materials)
 
-    case, aggregate, mesh = meshed_aggregate(case, materials, progress)
     tessellation = aggregate.tessellation
     analysis = _ANALYSES[kind]
     patterns, schedule = analysis.loading(load, tessellation, materials)

@@ -5,7 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
-from grainbem.case.edition import FIRST_DENSITY
+from grainbem.case.edition import FIRST_DENSITY, FIRST_SMALLEST_PIECE
 from grainbem.case.reading import case_dict
 from grainbem.case.schema import Case
 from grainbem.case.section import INPUTS
@@ -24,9 +24,12 @@ def case_digest(case: Case) -> str:
     Where those files lie does not count, nor do keys at their defaults, which later versions may add.
     """
     table = case_dict(case, _file_digest, defaults=False)
-    if case.mesh.density == FIRST_DENSITY:  # so that stored digests hold
+    if case.mesh.density == FIRST_DENSITY:  # the first defaults, so that stored digests hold
         del table["mesh"]["density"]
         table = {name: part for name, part in table.items() if name != "mesh" or part}
+    for phase in table.get("phase", []):
+        if phase.get("cleavage", {}).get("smallest_piece") == FIRST_SMALLEST_PIECE:
+            del phase["cleavage"]["smallest_piece"]
     return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 

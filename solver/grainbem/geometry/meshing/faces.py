@@ -19,6 +19,8 @@ INSET = 0.55
 
 Less leaves the elements too stiff, and more too soft under an applied load."""
 
+_SMALL_OFFCUT = 0.3
+"""Its area over h²."""
 _HALFWAY = (np.eye(3) + 1 / 3) / 2
 """Barycentric coordinates halfway from each corner of a triangle to its centroid."""
 
@@ -35,12 +37,15 @@ def mesh_faces(
     element_size: float | None = None,
     faces: ArrayLike | None = None,
     inset: float = INSET,
+    offcuts: Array | None = None,
 ) -> FaceMesh:
     """Mesh all faces, or only ``faces`` in that order, with elements of size h.
 
     h is ``element_size``, or else the mean edge length over ``density``. A face's mesh depends on
     that face and on h alone. Its points are its outline, from its first corner on, and then at
     least one inner point. With ``discontinuous`` elements each triangle has three points of its own.
+
+    ``offcuts`` (n_faces,) marks what cuts have left of faces. Small flat ones get no inner point.
     """
     t = tessellation
     h = float(element_size or element_size_at(t, density))
@@ -68,9 +73,10 @@ def mesh_faces(
     apex = t.face_apex[chosen]
     fans = np.stack([local(p, corner_face) for p in (apex[corner_face], here, there)], axis=1)
     warp = np.bincount(corner_face, np.abs(fans[:, :, 2]).sum(axis=1), len(chosen))
+    bare = (areas < _SMALL_OFFCUT * h**2) & (warp < 1e-9) & (offcuts is not None and offcuts[chosen])
     # A warped face may share two edges in a row with another. If both cut that corner off, they overlap.
     plane, inner, triangles, crossed = triangulate(
-        local_outline[:, :2], outline_start, areas / h**2, warp > 1e-6
+        local_outline[:, :2], outline_start, areas / h**2, warp > 1e-6, bare
     )
     rim = np.diff(outline_start)
     point_start, triangle_start = starts(rim + inner), starts(rim + 2 * inner - 2)

@@ -167,13 +167,14 @@ def _triangulate(
     slot: Array,
     outline: Array,
     earless: Array,
+    bare: Array,
     all_ends: Array,
     twin: Array,
     work: Array,
     sums: Array,
     inner: Array,
 ) -> None:
-    """Fill each polygon's slot of ``plane`` and ``all_ends``. ``inner`` stays 0 where that fails."""
+    """Fill each polygon's slot of ``plane`` and ``all_ends``. ``inner`` stays −1 where that fails."""
     stack = work[0]
     for face in range(len(outline)):
         xy, ends, count = plane[slot[face] : slot[face + 1]], all_ends[6 * slot[face] :], outline[face]
@@ -197,7 +198,7 @@ def _triangulate(
                 clear = points + 1 < len(xy) and _clearance(xy, count, points) > _CLEARANCE
                 if clear and _insert(xy, points, sides, tiny, ends, twin, stack):
                     points, sides = points + 1, sides + 6
-        if points == count:
+        if points == count and not bare[face]:
             # The one inner point: the centroid, unless a triangle's own is much farther from the outline.
             xy[points, 0], xy[points, 1] = x, y
             best = 0.0
@@ -222,11 +223,12 @@ def _triangulate(
 
 
 def triangulate(
-    outlines: Array, start: Array, areas: Array, earless: Array
+    outlines: Array, start: Array, areas: Array, earless: Array, bare: Array
 ) -> tuple[Array, Array, Array, Array]:
     """Mesh anticlockwise polygons: ``outlines`` (n, 2), that begin at ``start`` and enclose ``areas``.
 
-    Where ``earless``, no chord cuts a corner off the outline, unless that cannot be helped.
+    Where ``earless``, no chord cuts a corner off the outline, unless that cannot be helped. A polygon has
+    at least one inner point, unless it is ``bare``.
     Returns the points (polygon after polygon, each outline before its inner points), how many inner
     points each polygon has, the triangles in each polygon's own numbering, and which polygons cross
     themselves. Such a polygon becomes the fan of a unit circle about its one inner point.
@@ -236,12 +238,12 @@ def triangulate(
     plane = np.zeros((slot[-1], 2))
     plane[ranges(slot[:-1], counts)] = outlines
     ends = np.zeros(6 * slot[-1], dtype=np.int64)
-    inner = np.zeros(len(counts), dtype=np.int64)
+    inner = np.full(len(counts), -1, dtype=np.int64)
     room = 6 * int(np.diff(slot).max(initial=0))
     scratch = np.empty(room, dtype=np.int64), np.empty((2, room), dtype=np.int64), np.empty((room, 3))
-    _triangulate(plane, slot, counts, np.array(earless), ends, *scratch, inner)
+    _triangulate(plane, slot, counts, np.array(earless), np.array(bare), ends, *scratch, inner)
 
-    triangles, crossed = ends.reshape(-1, 3), inner == 0
+    triangles, crossed = ends.reshape(-1, 3), inner < 0
     for face in np.flatnonzero(crossed):
         count, first = counts[face], slot[face]
         rim = np.arange(count)

@@ -104,7 +104,7 @@ def _settings(job: Analysis, factor: float) -> dict[str, float]:
         most = _bound(MeshSettings, "cells_per_grain", "le")
         settings["mesh.cells_per_grain"] = min(round(mesh.cells_per_grain * factor), most)
     for number, phase in enumerate(job.case.phase, 1):
-        if phase.cleavage:
+        if phase.cleavage and phase.cleavage.smallest_piece:
             least = _bound(Cleavage, "smallest_piece", "ge")
             piece = max(phase.cleavage.smallest_piece / factor, least)
             settings[f"phase.{number}.cleavage.smallest_piece"] = piece

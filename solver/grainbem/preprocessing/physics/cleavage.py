@@ -17,11 +17,11 @@ from grainbem.solving.solvers.stepping import Stepper
 
 def cleaving_stepper(case: Case, materials: list[Material]) -> Callable[..., Stepper]:
     """What to call in place of Stepper. Any fault of the tables is raised here."""
-    return partial(CleavingStepper, planes=phase_planes(case, materials))
+    return partial(CleavingStepper, planes=phase_planes(case, materials), bare_offcuts=case.edition > 1)
 
 
 def phase_planes(case: Case, materials: list[Material]) -> list[CleavagePlanes | None]:
-    """For each phase, how it cleaves, or None."""
+    """For each phase, how it cleaves, or None. The ``case`` has its smallest pieces."""
     boundaries = case.grain_boundaries or GrainBoundaries.model_validate({})
     return [
         _planes(phase.cleavage, material, boundaries, f"phase.{number}.cleavage", case.edition)
@@ -43,6 +43,7 @@ def _planes(
         normals = cleavage_normals(table, material, edition)
     except InputError as error:
         raise InputError(error.message, key=f"{key}.planes") from error
+    assert table.smallest_piece
     return CleavagePlanes(normals, _law(table, boundaries, key), table.smallest_piece)
 
 

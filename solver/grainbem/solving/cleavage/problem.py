@@ -36,6 +36,11 @@ class Lineage:
         t = aggregate.tessellation
         return cls(t, np.arange(t.n_faces), np.arange(t.n_grains), aggregate.parents)
 
+    @property
+    def offcuts(self) -> Array:
+        """(n_faces,) bool: the parts of split faces, and the new ones."""
+        return np.asarray((self.face_root == NEW) | (np.bincount(self.face_root + 1)[self.face_root + 1] > 1))
+
     def after(self, cut: Cut) -> "Lineage":
         return Lineage(
             cut.tessellation,
@@ -62,10 +67,13 @@ class Lineage:
         return Lineage(tessellation, state["cut_face_root"], state["cut_grain_root"], state["cut_parents"])
 
 
-def cleaved_problem(first: Problem, lineage: Lineage, planes: list[CleavagePlanes | None]) -> Problem:
+def cleaved_problem(
+    first: Problem, lineage: Lineage, planes: list[CleavagePlanes | None], bare_offcuts: bool = True
+) -> Problem:
     """The ``first`` problem on the cut geometry, with the same element size.
 
     A face's mesh depends on that face alone, so domains with no changed face keep their matrices.
+    With ``bare_offcuts``, the small faces that cuts leave have no inner point.
     """
     t, root = lineage.tessellation, lineage.grain_root
     aggregate = Aggregate(
@@ -73,7 +81,11 @@ def cleaved_problem(first: Problem, lineage: Lineage, planes: list[CleavagePlane
     )
     discontinuous = len(first.mesh.points) == first.mesh.triangles.size
     mesh = mesh_faces(
-        t, discontinuous=discontinuous, element_size=first.mesh.element_size, inset=first.mesh.inset
+        t,
+        discontinuous=discontinuous,
+        element_size=first.mesh.element_size,
+        inset=first.mesh.inset,
+        offcuts=lineage.offcuts if bare_offcuts else None,
     )
 
     cohesion = first.cohesion.take(lineage.face_root)

@@ -79,10 +79,11 @@ class CleavingStepper(Stepper):
         tolerance: float,
         *,
         planes: list[CleavagePlanes | None],
+        bare_offcuts: bool = True,
     ) -> None:
         super().__init__(system, method, schedule, tolerance)
         self._first = system.problem
-        self._planes = planes
+        self._planes, self._bare_offcuts = planes, bare_offcuts
         self._lineage = Lineage.of(system.problem.aggregate)
         self._search = Search(system, planes, self._lineage.grain_root)
         self._size_factor = min(1.0, system.problem.aggregate.tessellation.n_grains / _LARGE_GRAIN_COUNT)
@@ -118,7 +119,7 @@ class CleavingStepper(Stepper):
 
     def _cleaved_system(self) -> System:
         """The first problem, after all the cuts so far."""
-        return self._system_of(cleaved_problem(self._first, self._lineage, self._planes))
+        return self._system_of(cleaved_problem(self._first, self._lineage, self._planes, self._bare_offcuts))
 
     def _system_of(self, problem: Problem) -> System:
         cells = self.system.cells
