@@ -16,7 +16,7 @@ from grainbem.materials.moduli import nearest_isotropic
 from grainbem.preprocessing.physics.boundaries import boundary_properties
 from grainbem_client.shared.kinds import kind_of_load
 
-_LARGEST_ELEMENT = 0.5
+_LARGEST_ELEMENT = 0.4
 """In cohesive zones."""
 _DENSITIES = (1.0, 1.5, 2.0, 3.0, 4.0)
 """Few, so that a slightly changed strength keeps its mesh and its matrices."""
@@ -26,7 +26,7 @@ _SLIP_OR_CLEAVAGE, _DISCONTINUOUS = 16, 5
 """How many times as much a mesh costs with these."""
 _STRONGEST = 4
 """A law this many times as strong as the weakest quarter of the boundaries is taken not to crack."""
-_ERROR_AT_ONE_ZONE, _MOST_ERROR = 4, 20
+_ERROR_AT_ONE_ZONE, _MOST_ERROR = 5, 20
 """Per cent of the peak. The error goes as the root of the elements' size."""
 
 
