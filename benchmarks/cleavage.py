@@ -1,24 +1,32 @@
-"""100 grains of silicon carbide pulled apart, as a whole process: with cleavage beside without."""
-
-from pathlib import Path
+"""Cleavage at energy ratio 1/4: how it converges as the smallest piece shrinks, and what it costs."""
 
 from processes import measure
+from table import SAMPLES
 
-SAMPLES = Path(__file__).parents[1] / "sample_data"
+PIECES = (0.25, 0.1, 0.05, None, 0.02)
+"""None is the default."""
 
 
-def run(sample):
-    """The median of three runs."""
-    settings = ("--set", "microstructure.grains=100", "--set", "microstructure.seed=1")
-    return sorted((measure(SAMPLES / sample, *settings) for _ in range(3)), key=lambda found: found.wall)[1]
+def run(sample, grains, seed, piece=None):
+    settings = [f"microstructure.grains={grains}", f"microstructure.seed={seed}"]
+    settings += [f"phase.1.cleavage.smallest_piece={piece}"] if piece else []
+    return measure(SAMPLES / f"{sample}.toml", *(word for each in settings for word in ("--set", each)))
+
+
+def described(found):
+    through, along = (found.history[f"{kind}granular_area"][-1] for kind in ("trans", "inter"))
+    return f"{found.summary['peak_stress']:.0f} MPa, {through / (through + along):.2f}, {found.wall:.0f} s"
 
 
 def main():
-    measure(SAMPLES / "sic_cleavage.toml")  # compiles
-    plain, cleaving = run("sic_cracking.toml"), run("sic_cleavage.toml")
-    for name, found in (("boundaries alone", plain), ("energy ratio 1/4", cleaving)):
-        print(f"{name:18}{found.wall:6.1f} s ({found.cpu:.1f} s of CPU), {found.memory / 1e6:.0f} MB")
-    print(f"cleavage takes {cleaving.wall / plain.wall:.1f} times as long")
+    run("sic_cleavage", 4, 1)  # compiles
+    print("Ten grains: the peak, the transgranular share and the time, at", *PIECES)
+    for seed in (1, 2, 3, 5, 6):
+        cells = (described(run("sic_cleavage", 10, seed, piece)) for piece in PIECES)
+        print(f"| {seed} | {' | '.join(cells)} |", flush=True)
+    for sample in ("sic_cracking", "sic_cleavage"):
+        found = run(sample, 100, 1)
+        print(f"{sample}, 100 grains: {described(found)}, {found.memory / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ from grainbem.green.coefficients import array_coefficients
 from grainbem.materials.library import library_material
 
 POINTS = 100_000
-TARGET = 1.0
 
 
 @numba.njit(fastmath=True, error_model="numpy")
@@ -89,7 +88,7 @@ def main():
         "unit circle, 24 points": lambda: circle_integral(c, points, 24),
         "unit circle, 40 points": lambda: circle_integral(c, points, 40),
     }
-    print(f"Copper, G and dG at {POINTS:,} points, one thread, set-up included (series: under {TARGET:g} s)")
+    print(f"Copper, G and dG at {POINTS:,} points, one thread, set-up included")
     print(f"{'method':26}{'seconds':>9}{'error of G':>13}{'error of dG':>13}")
     for name, method in methods.items():
         with using_threads(1):

@@ -5,7 +5,6 @@ from pathlib import Path
 from processes import measure
 
 CASE = Path(__file__).parents[1] / "sample_data" / "copper_homogenize.toml"
-TARGET = 10.0
 
 
 def homogenize(grains, method):
@@ -20,7 +19,7 @@ def homogenize(grains, method):
 
 def main(grains=200):
     homogenize(4, "iterative")  # compiles
-    print(f"{grains} periodic copper grains (iterative: under {TARGET:g} s; the thesis's G is 48.4 GPa)")
+    print(f"{grains} periodic copper grains (the thesis's G is 48.4 GPa)")
     for method in ("iterative", "direct"):
         found, bulk, shear = homogenize(grains, method)
         print(

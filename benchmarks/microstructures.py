@@ -27,10 +27,10 @@ def main() -> None:
         small = np.mean([timed(1_000, seed) for seed in (1, 2, 3)], axis=0)
         large = np.array(timed(10_000, 1))
     print(f"1,000 grains: {small[0]:.2f} s ({small[1]:.2f} s of processor time)")
-    print(f"  spread {small[2]:.4f}; target 0.35 within 5 %")
-    print(f"10,000 grains: {large[0]:.1f} s ({large[1]:.1f} s of processor time); target under 30 s")
+    print(f"  spread {small[2]:.4f}, of 0.35 asked for")
+    print(f"10,000 grains: {large[0]:.1f} s ({large[1]:.1f} s of processor time)")
     clock, processor = large[:2] / small[:2] / 10
-    print(f"  time a grain beside 1,000: {clock:.2f} ({processor:.2f} by processor time); target under 1.5")
+    print(f"  time a grain beside 1,000: {clock:.2f} ({processor:.2f} by processor time)")
 
 
 if __name__ == "__main__":

@@ -22,9 +22,9 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def report(name: str, times: list[float], target: float, baseline: str = "") -> None:
+def report(name: str, times: list[float], baseline: str = "") -> None:
     median = statistics.median(times)
-    print(f"{name:<44} {median:6.3f} s  (worst {max(times):.3f} s, target {target:g} s)  {baseline}")
+    print(f"{name:<44} {median:6.3f} s  (worst {max(times):.3f} s)  {baseline}")
 
 
 def previews(pv: Any) -> None:
@@ -36,7 +36,7 @@ def previews(pv: Any) -> None:
         grains.Seed = seed
         pv.Render()
 
-    report("A preview of 200 grains, drawn", [seconds(partial(change, 2 + n)) for n in range(REPEATS)], 2)
+    report("A preview of 200 grains, drawn", [seconds(partial(change, 2 + n)) for n in range(REPEATS)])
     pv.Delete(grains)
 
 
@@ -61,9 +61,7 @@ def runs(pv: Any) -> None:
 
     plain = pv.OpenDataFile(str(result.path / "result.pvd"))
     ours, theirs = ([seconds(partial(p.UpdatePipeline, n)) for n in range(1, 11)] for p in (solver, plain))
-    report(
-        "A step of 100 grains, loaded", ours, 0.1, f"ParaView's own reader: {statistics.median(theirs):.3f} s"
-    )
+    report("A step of 100 grains, loaded", ours, f"ParaView's own reader: {statistics.median(theirs):.3f} s")
     pv.Delete(plain)
 
     first_steps, stops = [], []
@@ -75,8 +73,8 @@ def runs(pv: Any) -> None:
         except Cancelled:
             stops.append(time.perf_counter() - arrivals[10])
         first_steps.append(arrivals[1] - start)
-    report("A changed load's first step, 100 grains", first_steps, 1, f"the first run: {first_run:.2f} s")
-    report("Cancel", stops, 2)
+    report("A changed load's first step, 100 grains", first_steps, f"the first run: {first_run:.2f} s")
+    report("Cancel", stops)
 
     def freeze(step: int) -> None:
         if step == 1:
@@ -86,7 +84,7 @@ def runs(pv: Any) -> None:
     try:
         solve(solver, freeze)
     except Cancelled:
-        report("Cancel, of an engine that does not answer", [time.perf_counter() - arrivals[1]], 2)
+        report("Cancel, of an engine that does not answer", [time.perf_counter() - arrivals[1]])
 
 
 def main() -> None:

@@ -26,11 +26,11 @@ def main():
     measure(FEPX_CASE | {"microstructure": {"grains": 2}})  # compiles
     run = measure(FEPX_CASE)
     print(
-        f"FEPX's 20 grains to 1 %: {run.cpu:.1f} s of CPU (target 10; FEPX took about 345), "
-        f"{fepx_error(run.history):.2%} from its curve (target 2 %)"
+        f"FEPX's 20 grains to 1 %: {run.cpu:.1f} s of CPU (FEPX took about 345), "
+        f"{fepx_error(run.history):.2%} from its curve"
     )
     run = measure(ROOT / "sample_data" / "copper_slip_100.toml")
-    print(f"100 grains to 2 %: {run.wall:.1f} s (target 120), {run.memory / 1e9:.2f} GB (target 2)")
+    print(f"100 grains to 2 %: {run.wall:.1f} s, {run.memory / 1e9:.2f} GB")
 
 
 if __name__ == "__main__":

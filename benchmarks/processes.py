@@ -17,12 +17,13 @@ GRAINBEM = [sys.executable, "-m", "grainbem"]
 
 @dataclass(frozen=True)
 class Measured:
-    """Seconds, bytes, history.csv, and the time at which each step was written."""
+    """Seconds, bytes, history.csv, summary.json, and the time at which each step was written."""
 
     wall: float
     cpu: float
     memory: float
     history: np.ndarray
+    summary: dict
     step_times: list[float]
 
 
@@ -45,8 +46,9 @@ def measure(case, *options, limit=None, environment=None, program=GRAINBEM):
         if status and not limit:
             raise SystemExit(f"{case} failed")
         history = np.genfromtxt(Path(folder, "out", "history.csv"), delimiter=",", names=True)
+        summary = json.loads(Path(folder, "out", "summary.json").read_text())
     memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Measured(wall, usage.ru_utime + usage.ru_stime, memory, history, step_times)
+    return Measured(wall, usage.ru_utime + usage.ru_stime, memory, history, summary, step_times)
 
 
 def estimated(case):

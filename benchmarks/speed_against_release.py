@@ -5,12 +5,10 @@ python benchmarks/speed_against_release.py /path/to/release/bin/grainbem
 
 import statistics
 import sys
-from pathlib import Path
 
 from processes import GRAINBEM, measure
-from table import CASES
+from table import CASES, SAMPLES
 
-SAMPLES = Path(__file__).parents[1] / "sample_data"
 TURNS = {"cracking 100": 7, "cracking 1,000": 2, "elastic 1,000": 3, "plasticity": 5, "sic_cleavage": 3}
 
 

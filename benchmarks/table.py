@@ -49,14 +49,35 @@ CASES = {
     "elastic 10,000": elastic_case(10_000),
     "plasticity": FEPX_CASE,
 }
+SAMPLES = Path(__file__).parents[1] / "sample_data"
+UNFITTED = {
+    "brittle 100": cracking_case(100)
+    | {"microstructure": {"grains": 100, "grain_size": 70}, "load": {"displacement": 0.5, "steps": 50}},
+    "elastic 300, density 2": elastic_case(300) | {"mesh": {"density": 2}},
+    **{
+        name: SAMPLES / f"{name}.toml"
+        for name in (
+            "copper_homogenize",
+            "periodic_cracking",
+            "sic_compression",
+            "sic_cleavage",
+            "ferrite_cleavage",
+            "titanium_slip",
+            "slip_then_crack",
+            "sic_direct",
+        )
+    },
+}
+"""Cases that the constants of ``grainbem check`` were not fitted to."""
 
 
 @cache
 def measured(name):
     """The median of three runs where they are short."""
-    runs = [measure(CASES[name])]
+    case = (CASES | UNFITTED)[name]
+    runs = [measure(case)]
     if runs[0].wall < 10:
-        runs += [measure(CASES[name]) for _ in range(2)]
+        runs += [measure(case) for _ in range(2)]
     return sorted(runs, key=lambda run: run.wall)[len(runs) // 2]
 
 
@@ -70,6 +91,14 @@ def elastic():
 def cracking():
     run = measured("cracking 100")
     yield "cracking, 100 grains, 50 steps", f"{run.wall:.1f} s, {run.memory / 1e6:.0f} MB"
+
+
+def brittle():
+    run = measured("brittle 100")
+    yield (
+        "cracking, 100 brittle grains of 70 µm, at density 3",
+        f"{run.wall:.0f} s, {run.memory / 1e9:.2f} GB",
+    )
 
 
 def direct():
@@ -156,16 +185,23 @@ def first_run():
 
 
 def check():
-    pairs = [(estimated(CASES[name]), measured(name)) for name in CASES]
+    pairs = [(estimated(case), measured(name)) for name, case in UNFITTED.items()]
+    for name, (guess, run) in zip(UNFITTED, pairs, strict=True):
+        print(
+            f"{name}: {guess['seconds']} s for {run.wall:.1f},",
+            f"{guess['memory'] / 1e6:.0f} MB for {run.memory / 1e6:.0f}",
+            file=sys.stderr,
+        )
     memory = [guess["memory"] / run.memory for guess, run in pairs]
     seconds = [guess["seconds"] / run.wall for guess, run in pairs]
     result = f"memory {min(memory):.2f} to {max(memory):.2f}×, time {min(seconds):.2f} to {max(seconds):.2f}×"
-    yield "`grainbem check`, against the five runs above", result
+    yield "`grainbem check`, against ten runs that it was not fitted to", result
 
 
 ROWS = (
     elastic,
     cracking,
+    brittle,
     direct,
     thousand,
     scaling,

@@ -20,6 +20,8 @@ OLD_WARNINGS = ("Compatibility version is set", "Could not determine array range
 """ParaView says these of the scripts with the release too. They show the cracks before any has opened."""
 NOTE = "output.interior is not used"
 """The engine says this of their case, in which the release ignored that key in silence."""
+FIXED_THEN = {"GrainBEMTessellation.Density": [1.0], "GrainBEMCleavage.SmallestPiece": [0.25]}
+"""These defaults gave wrong numbers, and are now 0, for automatic. A .pvsm holds the old values, and keeps them."""
 
 
 def released(name):

@@ -1,6 +1,6 @@
 """What a job will cost in memory and time, and the refusal of one that cannot fit.
 
-The constants are fitted to the runs of ``benchmarks/table.py``.
+The constants are fitted to the CASES of ``benchmarks/table.py`` and to ``benchmarks/cleavage.py``.
 """
 
 import sys
@@ -15,6 +15,7 @@ from grainbem.arrays import Array
 from grainbem.case.schema import Case
 from grainbem.compiled.threads import thread_count
 from grainbem.errors import InputError
+from grainbem.preprocessing.physics.smallest_piece import slicing_time
 from grainbem.solving.model.problem import Problem
 from grainbem_client.shared.kinds import JobKind, kind_of_load
 
@@ -62,7 +63,8 @@ def memory(case: Case, size: Size) -> float:
         matrices *= 26 * max(1.0, len(counts) / 10) ** (1 / 3)
     vectors *= max(1, _kind(case).load_cases / 2)
     if _cleaves(case):
-        matrices, vectors = 8 * matrices, 4 * vectors
+        sliced = slicing_time(case) ** 0.85
+        matrices, vectors = 8 * sliced * matrices, 4 * sliced * vectors
     scratch = 40 * counts.max() ** 2 * min(thread_count(), len(counts))
     return float(_AT_START + matrices + vectors + scratch)
 
@@ -81,7 +83,7 @@ def seconds(case: Case, size: Size) -> float:
     work = (assembly + sweeps * sweep) / cores + 2.5e-7 * steps * counts.sum()
     if case.solver.method == "direct":
         work += (1 + (sweeps > 150) * 4 * steps) * 8e-7 * counts.sum() ** 1.5
-    return float(1.8 + work * (5 if _cleaves(case) else 1))
+    return float(1.8 + work * (5 * slicing_time(case) if _cleaves(case) else 1))
 
 
 def machine_memory() -> float:

@@ -20,6 +20,8 @@ _LARGEST_ELEMENT = 0.4
 """In cohesive zones."""
 _DENSITIES = (1.0, 1.5, 2.0, 3.0, 4.0)
 """Few, so that a slightly changed strength keeps its mesh and its matrices."""
+_OUT_OF_REACH = 2.0
+"""The most that is spent on a zone that the finest elements would still be larger than."""
 _BUDGET = 6e7
 """The entries of all grains' matrices. It is the same on every machine, and so is the result."""
 _SLIP_OR_CLEAVAGE, _DISCONTINUOUS = 16, 5
@@ -54,13 +56,13 @@ def cohesive_zone(case: Case, aggregate: Aggregate, materials: list[Material]) -
     return float(zones[strengths <= _STRONGEST * weak].min(initial=math.inf))
 
 
-def domain_unknowns(density: float) -> float:
+def _domain_unknowns(density: float) -> float:
     """About how many a grain has."""
     return 200 + 55 * density**2
 
 
 def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float:
-    """The case's own; or the least that resolves the ``zone``; or the highest within the budget."""
+    """The case's own; or the least that resolves the ``zone``; or what the budget allows."""
     if case.mesh.density is not None:
         return case.mesh.density
     budget = _BUDGET / tessellation.n_domains
@@ -68,8 +70,10 @@ def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float
         budget /= _SLIP_OR_CLEAVAGE
     if case.mesh.elements == "discontinuous":
         budget /= _DISCONTINUOUS
-    affordable = [1.0, *(density for density in _DENSITIES if domain_unknowns(density) ** 2 <= budget)]
+    affordable = [1.0, *(density for density in _DENSITIES if _domain_unknowns(density) ** 2 <= budget)]
     needed = _needed_density(tessellation, zone)
+    if element_size_at(tessellation, affordable[-1]) > zone:
+        return min(affordable[-1], _OUT_OF_REACH)
     return next((density for density in affordable if density >= needed), affordable[-1])
 
 
@@ -81,7 +85,7 @@ def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -
     error = _ERROR_AT_ONE_ZONE * math.sqrt(size / zone)
     amount = f"up to about {error:.0f} %" if error < _MOST_ERROR else f"{_MOST_ERROR} % or more"
     enough = math.ceil(2 * needed) / 2
-    cost = (domain_unknowns(enough) / domain_unknowns(density)) ** 2
+    cost = (_domain_unknowns(enough) / _domain_unknowns(density)) ** 2
     remedy = (
         f"mesh.density = {enough:g} resolves it, with about {cost:,.0f} times the memory and time"
         if enough <= MOST_DENSITY
