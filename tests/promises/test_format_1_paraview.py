@@ -20,12 +20,23 @@ OLD_WARNINGS = ("Compatibility version is set", "Could not determine array range
 """ParaView says these of the scripts with the release too. They show the cracks before any has opened."""
 NOTE = "output.interior is not used"
 """The engine says this of their case, in which the release ignored that key in silence."""
-FIXED_THEN = {"GrainBEMTessellation.Density": [1.0], "GrainBEMCleavage.SmallestPiece": [0.25]}
-"""These defaults gave wrong numbers, and are now 0, for automatic. A .pvsm holds the old values, and keeps them."""
+NOW_AUTOMATIC = ("GrainBEMTessellation.Density", "GrainBEMCleavage.SmallestPiece")
+"""Their fixed defaults gave wrong numbers, and are now 0. A .pvsm holds the old values, and keeps them."""
 
 
 def released(name):
     return json.loads((RELEASED / name).read_text())
+
+
+def with_first_defaults(case):
+    """The release's filters left these two values out of a case. Today's must write them to mean them."""
+    if not case:
+        return case
+    phases = [
+        phase | {"cleavage": {"smallest_piece": 0.25} | phase["cleavage"]} if "cleavage" in phase else phase
+        for phase in case.get("phase", [])
+    ]
+    return case | {"mesh": {"density": 1} | case.get("mesh", {}), "phase": phases}
 
 
 def reopen(state, paraview, folder):
@@ -39,7 +50,7 @@ def reopen(state, paraview, folder):
     assert done.returncode == 0, done.stdout + done.stderr
     found = json.loads((folder / "found.json").read_text())
     said = (done.stdout + done.stderr).splitlines()
-    return found | {"said": said, "saved": (folder / "saved.toml").read_text()}
+    return found | {"state": state, "said": said, "saved": (folder / "saved.toml").read_text()}
 
 
 @pytest.fixture(scope="module", params=[".pvsm", ".py"])
@@ -61,7 +72,14 @@ def test_each_filter_gives_the_same_case_cells_and_steps(reopened):
         for name, then in expected.items():
             now = found["outputs"][name]
             ports = len(then["counts"])  # a filter may gain ports
-            assert now | {"counts": now["counts"][:ports]} == then, name
+            assert now | {"counts": now["counts"][:ports], "case": then["case"]} == then, name
+            assert with_first_defaults(now["case"]) == with_first_defaults(then["case"]), name
+        if found["state"].endswith(".pvsm"):
+            phases = found["outputs"]["GrainBEMCleavage2"]["case"]["phase"]
+            assert [each["cleavage"]["smallest_piece"] for each in phases if "cleavage" in each] == [
+                0.2,
+                0.25,
+            ]
 
 
 def test_the_stored_result_shows_the_curves_of_the_chosen_grains(reopened):
@@ -75,7 +93,8 @@ def test_the_stored_result_shows_the_curves_of_the_chosen_grains(reopened):
 def test_the_solve_saves_the_same_case_and_solves_it_to_the_same_curve(reopened):
     curve = STORED.history["sig_zz"]
     for found in reopened:
-        assert tomllib.loads(found["saved"]) == tomllib.loads((RELEASED / "saved.toml").read_text())
+        now, then = map(tomllib.loads, (found["saved"], (RELEASED / "saved.toml").read_text()))
+        assert with_first_defaults(now) == with_first_defaults(then)
         assert found["solved again"] == pytest.approx(curve, abs=5e-3 * curve.max())
 
 
@@ -83,7 +102,7 @@ def test_each_property_keeps_its_type_its_default_and_its_choices(reopened):
     for name, then in released("defaults.json").items():
         now = dict(reopened[0]["defaults"][name])
         assert {*then.pop("choices", ())} <= {*now.pop("choices", ())}, name
-        assert now == then, name
+        assert now == then | ({"default": [0.0]} if name in NOW_AUTOMATIC else {}), name
 
 
 def test_the_states_use_every_filter_and_name_no_machine():

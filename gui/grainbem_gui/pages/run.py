@@ -76,7 +76,7 @@ class ConvergenceBox(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        tip = "Estimate the mesh's error: solve at this density, and at twice and four times it."
+        tip = "Estimate the mesh's error: solve on three meshes, each twice as dense as the last."
         self._start = button("Converge", session.converge, tip=tip)
         self._plot = button("Show plot", self._show_plot, tip="Each value against the size of the elements")
         self._verdict, self._table = label(wrap=True), TableCard()
