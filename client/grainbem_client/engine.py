@@ -68,6 +68,7 @@ class Engine:
     def validate(self, case: Case) -> Job:
         """Check keys and values. The result is the case in plain numbers, with its defaults filled in.
 
+        In a case that can crack, ``mesh.density`` and ``smallest_piece`` wait for the grains: see ``check``.
         A value that looks like a slip of unit, or a key without effect, gets a ``note`` event.
         """
         return self._ask("validate", case=case)

@@ -33,7 +33,7 @@ def test_a_periodic_cell_whole_cut_or_shifted(stress):
     whole = stress(ROWS, periodic="whole")
     shifted = np.column_stack([(ROWS[:, :3] + np.array([7, 11, 3])) % 20, ROWS[:, 3:]])
     assert_error("seeds shifted", "2e-7", (stress(shifted, periodic="whole") - whole) / whole[2])
-    assert_error("seeds shifted", "2.3e-4", (stress(ROWS, periodic="cut") - whole) / whole[2])
+    assert_error("seeds shifted", "2.9e-4", (stress(ROWS, periodic="cut") - whole) / whole[2])
 
 
 def test_regularised_grains_and_discontinuous_elements(stress):

@@ -102,7 +102,7 @@ def test_a_periodic_stiffness_keeps_its_exact_bulk_modulus_and_softens():
 
 def test_cleavage_refines_its_pieces_and_reports_the_grains_that_it_began_with(tmp_path):
     case = sic(4, seed=3, steps=3, displacement=0.025) | {"mesh": {"density": 0.7}}
-    case["phase"] = [{"material": "SiC", "cleavage": {"energy_ratio": 0.1}}]
+    case["phase"] = [{"material": "SiC", "cleavage": {"energy_ratio": 0.1, "smallest_piece": 0.25}}]
     study = grainbem.converge(case, tmp_path)
     finest, grains = grainbem.open_result(tmp_path / "mesh_3"), read_table(tmp_path / "grains.csv")
     assert finest.case["phase"][0]["cleavage"]["smallest_piece"] == 0.0625

@@ -73,7 +73,10 @@ def test_a_uniform_field_is_exact_up_to_the_boundary(microstructure, tmp_path, r
     found = result.probe(points)
     assert np.abs(found["stress"] - exact).max() < 1e-4 * np.abs(exact).max()
     assert np.ptp(found["displacement"] - points @ strain, axis=0).max() < 1e-7
-    assert np.abs(read_volume(result, 1)[3] - exact).max() < 1e-4 * np.abs(exact).max()
+    _, volumes, _, stress = read_volume(result, 1)
+    errors = np.abs(stress - exact).max(axis=1) / np.abs(exact).max()
+    slivers = volumes < 1e-6 * volumes.sum()  # whose rounding in single precision is about 1e-4
+    assert errors[~slivers].max() < 3e-5 and errors.max() < 3e-4
     request.getfixturevalue("unshifted")
     assert_error(
         "in a uniform field", "7e-6", (result.probe(near_faces)["stress"] - exact) / np.abs(exact).max()

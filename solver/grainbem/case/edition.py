@@ -6,8 +6,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 1. Release 0.1.0, whose results record no edition.
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
-   The mesh follows the cohesive zone, and is collocated further inside. Cleavage cuts smaller pieces, and
-   meshes their small faces with no inner point.
+   The mesh follows the cohesive zone, and is collocated further inside. Cleavage cuts smaller pieces,
+   nearer the middle, and meshes their small faces with no inner point.
 """
 
 from collections.abc import Mapping

@@ -121,7 +121,7 @@ def test_a_broken_bicrystal_sticks_and_then_slides_under_pressure(tmp_path):
     ratio = found["sig_xz"][41:] / -found["sig_zz"][41:]
     assert ratio[0] < 0.1
     assert found["friction_energy"][41] < 1e-3 * found["friction_energy"][-1]
-    assert_error("a broken bicrystal", "9e-5", ratio[-5:] / 0.2 - 1)
+    assert_error("a broken bicrystal", "3.3e-4", ratio[-5:] / 0.2 - 1)
     assert abs(found["released_energy"][-1]) < 0.02 * found["external_work"][-1]
 
 

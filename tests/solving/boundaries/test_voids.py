@@ -94,7 +94,7 @@ def test_an_hourglass_has_the_displacement_and_the_force_of_its_ends(load):
         load = load | {"condition": [*load.get("condition", []), {"wall": "y-", "displacement": {"y": 0}}]}
     found = history(case(DATA / "notches/notch_curve.tess", 3, **load))
     assert found["displacement"][-1] == pytest.approx(0.02, rel=1e-9)
-    assert found["force"][-1] == pytest.approx(7620, rel=2e-3)
+    assert found["force"][-1] == pytest.approx(7575, rel=2e-3)  # the limit of meshes up to density 6
     assert found["force"][-1] * 0.02 / 2 == pytest.approx(found["elastic_energy"][-1], rel=1e-3)
 
 

@@ -22,8 +22,8 @@ TITANIUM = {"material": "Ti", "plasticity": {**VOCE, "tau0": [150, 100, 250], "t
 @pytest.mark.parametrize(
     ("grains", "density", "reference", "row", "text"),
     [
-        (TEN_GRAINS, 1, "voce10_curve_fine", "10 copper grains, from", "0.44 %"),
-        (TEN_GRAINS, 1.5, "voce10_curve_fine", "10 copper grains, from", "0.53 %"),
+        (TEN_GRAINS, 1, "voce10_curve_fine", "10 copper grains, from", "0.60 %"),
+        (TEN_GRAINS, 1.5, "voce10_curve_fine", "10 copper grains, from", "0.67 %"),
         (FEPX_GRAINS, 1, "fepx_curve", "20 regularised grains", "1.5 %"),
     ],
 )

@@ -91,6 +91,8 @@ def _validate(request: Request, progress: Progress) -> Any:
     case = _case(request)
     for note in unit_notes(case) + idle_notes(case):
         progress.note(note)
+    if not (case.mesh.density or case.grain_boundaries or any(phase.cleavage for phase in case.phase)):
+        case = case.at_density(1.0)
     return case_dict(case)
 
 

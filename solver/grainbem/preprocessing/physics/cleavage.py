@@ -1,6 +1,7 @@
 """The ``[phase.cleavage]`` tables as planes, and the stepper that cuts along them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from grainbem.case.boundaries import GrainBoundaries
@@ -44,7 +45,8 @@ def _planes(
     except InputError as error:
         raise InputError(error.message, key=f"{key}.planes") from error
     assert table.smallest_piece
-    return CleavagePlanes(normals, _law(table, boundaries, key), table.smallest_piece)
+    planes = CleavagePlanes(normals, _law(table, boundaries, key), table.smallest_piece)
+    return replace(planes, central=1.0) if edition == 1 else planes
 
 
 def _law(table: Cleavage, boundaries: GrainBoundaries, key: str) -> CohesiveProperties:

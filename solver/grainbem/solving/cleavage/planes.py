@@ -13,11 +13,14 @@ from grainbem.solving.boundaries.properties import CohesiveProperties
 class CleavagePlanes:
     """normals : (n, 3) unit vectors in the crystal frame, one for each ± pair
     smallest_piece : the least volume of a piece, as a share of the grain that the run began with
+    central : a plane's weight is 1 + this times the smaller piece's share. A crack near the middle unloads
+        more, and halves do not depend on the steps as the place of the highest stress does
     """
 
     normals: Array
     law: CohesiveProperties
     smallest_piece: float
+    central: float = 20.0
 
     def __post_init__(self) -> None:
         freeze(self)

@@ -23,8 +23,6 @@ piece near the threshold, where the mesh's error alone would call for one cut af
 _CONCENTRATION = 1.5
 """A control point's effective traction exceeds that of the mean stress by at most this many times the
 rms departure of the surface's tractions from that stress. Cracking aggregates reach about 1.4."""
-_CENTRAL = 1.0
-"""A plane's weight is 1 + this times the smaller piece's share: a crack near the middle unloads more."""
 _TRIES = 3
 
 
@@ -159,6 +157,7 @@ class Search:
             [volumes_above(whole, *plane) for plane in zip(normals, offsets.T, strict=True)]
         )
         smaller = np.minimum(above, volume - above)
-        weights = np.where(smaller > self.least[grain], 1 + _CENTRAL * smaller / volume, 0.0)
+        central = self._planes[self._problem.domain_phases[domain]].central
+        weights = np.where(smaller > self.least[grain], 1 + central * smaller / volume, 0.0)
         kept = slice(None) if cells else weights.any(axis=1)
         return _Probes(points[kept], offsets[kept], weights[kept])
