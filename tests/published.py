@@ -20,12 +20,10 @@ def figure(row, text):
 def assert_error(row, text, errors):
     """Small errors are the solver's tolerance and rounding, which vary more between machines."""
     published, worst = figure(row, text), np.abs(errors).max()
-    print(f"PUBLISHED {row}: {text} found {worst:.3g}")
     assert worst <= published * (1.25 if published >= 1e-4 else 3), f"{row}: {worst:.3g}, not {text}"
 
 
 def assert_value(row, text, found):
     published = figure(row, text)
-    print(f"PUBLISHED {row}: {text} found {found:.6g}")
     digit = 10.0 ** -len(text.removesuffix(" %").partition(".")[2]) / (100 if text.endswith("%") else 1)
     assert abs(found - published) <= max(digit, 1e-3 * published), f"{row}: {found:.6g}, not {text}"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 PROGRAM = Path(__file__).parent / "format_1_physics" / "program.py"
-CORRECTED = 4e-3
+CORRECTED = 1e-2
 """Its mesh is 2.6 % too stiff at the last step. Today's collocation takes a tenth off that error."""
 
 

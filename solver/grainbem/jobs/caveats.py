@@ -17,8 +17,9 @@ from grainbem.solving.solvers.stepping import Step
 _SMALL_STRAIN = 0.1001
 _LEAST_LEFT = 0.01
 """The share of the peak from which the stress in a parted body is worth a note."""
-_LEAST_LOSS = 0.005
-"""The share of the stored energy that jumps before the peak must lose, to be worth one."""
+_LEAST_LOSS, _LOST_IN_CUTS = 0.005, 0.01
+"""The share of the stored energy that jumps before the peak must lose, to be worth one; and the share
+that carrying the state through cuts may lose besides."""
 _MOST_NAMED = 5
 
 
@@ -97,7 +98,7 @@ def interlock_notes(step: Step, component: CurveComponent, peak: float) -> list[
 
 def jumping_notes(last: Step) -> list[str]:
     """The order of cracks that jump depends on the steps, and so does a peak that comes after them."""
-    if last.state.get("peak_loss", 0) < _LEAST_LOSS:
+    if last.state.get("peak_loss", 0) < _LEAST_LOSS + _LOST_IN_CUTS * ("cut_parents" in last.state):
         return []
     return [
         "Cracks jumped before the peak, in an order that depends on the steps. So `peak_stress` may change "

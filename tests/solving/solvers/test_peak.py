@@ -35,6 +35,7 @@ CASES = {
     "crushed": sic(15, 2, type="uniaxial-stress", displacement=-0.2, boundaries={"friction": 0.3}),
     "cleaving": sic(10, 2, displacement=0.06) | CLEAVING,
     "cut at the peak": sic(6, 3, displacement=0.06) | CLEAVING,
+    "coarse and cleaving": coarse(8, 3) | CLEAVING,
     "periodic": sic(8, type="uniaxial-stress", microstructure={"periodic": "whole"}),
 }
 
@@ -53,8 +54,7 @@ def test_the_peak_is_the_same_for_few_and_many_steps(name):
 
 @pytest.mark.parametrize("steps", [3, 7])
 def test_a_peak_that_follows_jumps_is_noted(tmp_path, steps):
-    """Its peaks for 3, 7 and 150 steps are 4 % apart."""
-    notes = grainbem.run(in_steps(coarse(8, 3) | CLEAVING, steps), tmp_path).summary["notes"]
+    notes = grainbem.run(in_steps(coarse(10, 3, 1000, -0.004), steps), tmp_path).summary["notes"]
     assert any("Cracks jumped before the peak" in note for note in notes)
 
 

@@ -24,6 +24,8 @@ _CONCENTRATION = 1.5
 """A control point's effective traction exceeds that of the mean stress by at most this many times the
 rms departure of the surface's tractions from that stress. Cracking aggregates reach about 1.4."""
 _TRIES = 3
+_UPWARDS = np.sqrt([2.0, 3.0, 31.0])
+"""The side that a cut's normal points to. Its sign decides between places that are equally good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +129,9 @@ class Search:
         best = zip(
             *np.unravel_index(np.argsort(-merit, axis=None, kind="stable")[:_TRIES], merit.shape), strict=True
         )
-        planes = [
-            (normals[at[1]], float(probes.offsets[at])) for at in best if merit[at] >= 0.9 * merit.max()
-        ]
+        signs = np.where(normals @ _UPWARDS < 0, -1, 1)
+        normals, offsets = signs[:, None] * normals, signs * probes.offsets
+        planes = [(normals[at[1]], float(offsets[at])) for at in best if merit[at] >= 0.9 * merit.max()]
         return Overload(grain, float(failure_index.max()), planes)
 
     def _threshold(self, normals: Array) -> Array:
