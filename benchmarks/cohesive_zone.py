@@ -17,7 +17,7 @@ from grainbem.preprocessing.physics.mesh_density import cohesive_zone
 from grainbem.progress import Progress
 
 DENSITIES, FINEST = (1, 1.5, 2, 3), 6
-BANDS = (0, 0.25, 0.5, 1, 2, 4, 8, 16, 64)
+BANDS = (0, 0.4, 1, 4, 16)
 BODIES = {"SiC": (500, 19.52, (20, 40, 70, 250, 900)), "Ni": (500, 45, (20, 40, 70, 250, 900))}
 
 
