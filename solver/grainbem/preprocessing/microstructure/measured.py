@@ -1,6 +1,5 @@
 """Laguerre grains fitted to a grid of voxels or to a table of features: their seeds, and the box."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +9,10 @@ from grainbem.case.microstructure import Microstructure
 from grainbem.errors import InputError
 from grainbem.formats.parsing.grains import GrainList, Grains
 from grainbem.formats.parsing.table import TextTable
-from grainbem.geometry.generation.fitting import Diagram, fit_grains
-from grainbem.geometry.generation.voxels import voxel_centroids, voxelise, wraps
 from grainbem.preprocessing.microstructure.orientations import read_orientations, with_listed_orientations
 from grainbem.preprocessing.microstructure.seeds import check_count, check_places, grown
+from grainbem.preprocessing.microstructure.shapes import fitted, grains_from_labels
 from grainbem.progress import Progress
-
-
-def _fitted(rows: GrainList, size: Array, periodic: bool, progress: Progress) -> tuple[GrainList, Diagram]:
-    assert rows.positions is not None and rows.volumes is not None
-    diagram = fit_grains(rows.positions, rows.volumes, size, periodic, progress.check)
-    return replace(rows, positions=diagram.seeds, radii=diagram.radii), diagram
 
 
 def from_voxels(
@@ -28,7 +20,7 @@ def from_voxels(
 ) -> Grains:
     """One grain for each material that the grid uses, with that material's volume and centroid."""
     material, size = voxels
-    used, grain, counts = np.unique(material, return_inverse=True, return_counts=True)
+    used, grain = np.unique(material, return_inverse=True)
     grain = grain.reshape(material.shape)
     check_count(len(used), path)
     rows = GrainList()
@@ -44,18 +36,7 @@ def from_voxels(
         rows = rows.take(used)
     if used[-1] >= len(used):
         progress.note(f"{path.name} skips some materials. Its {len(used)} grains are numbered without a gap.")
-
-    periodic = settings.periodic or ("whole" if wraps(grain) else False)
-    rows = replace(rows, positions=voxel_centroids(grain, size, bool(periodic)), volumes=counts)
-    rows, _ = _fitted(rows, size, bool(periodic), progress)
-    tessellation, rows = grown(rows, size, settings.model_copy(update={"periodic": periodic}), progress)
-    share = np.mean(voxelise(tessellation, grain.shape) == grain)
-    box = " × ".join(f"{side:.4g}" for side in size)
-    progress.note(
-        f"{path.name}: {len(used)} Laguerre grains are fitted in a {'periodic cell' if periodic else 'box'} "
-        f"of {box} µm, and {100 * share:.1f} % of the voxels match."
-    )
-    return tessellation, rows
+    return grains_from_labels(path, grain, size, rows, settings, progress)
 
 
 def from_features(
@@ -86,7 +67,7 @@ def from_features(
         progress.note(
             f"The features' volumes come to {100 * filled:.0f} % of the box, and are scaled to fill it."
         )
-    rows, diagram = _fitted(rows, size, bool(settings.periodic), progress)
+    rows, diagram = fitted(rows, size, bool(settings.periodic), progress)
     error = np.abs(diagram.volumes * filled / volumes - 1).max()
     offsets = np.linalg.norm(diagram.offsets(centroids), axis=1) / np.cbrt(6 / np.pi * diagram.volumes)
     progress.note(
