@@ -31,8 +31,9 @@ def grains_from_labels(
     tessellation, rows = grown(rows, size, settings.model_copy(update={"periodic": periodic}), progress)
     share = np.mean(voxelise(tessellation, grain.shape) == grain)
     box = " × ".join(f"{side:.4g}" for side in size)
+    kind = "periodic cell" if periodic else "box"
     progress.note(
-        f"{path.name}: {len(counts)} Laguerre grains are fitted in a {'periodic cell' if periodic else 'box'} "
+        f"{path.name}: {len(counts)} Laguerre grains are fitted in a {kind} "
         f"of {box} µm, and {100 * share:.1f} % of the voxels match."
     )
     return tessellation, rows
