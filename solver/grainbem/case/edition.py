@@ -6,6 +6,7 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 1. Release 0.1.0, whose results record no edition.
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
+   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it a box.
 """
 
 from collections.abc import Mapping
@@ -39,3 +40,10 @@ def recorded_edition(record: Mapping[str, Any]) -> int:
     """That of a result's summary, or of an ensemble's manifest."""
     edition = record.get("edition")
     return edition if isinstance(edition, int) else 1
+
+
+def as_first_written(table: dict[str, Any]) -> dict[str, Any]:
+    """A whole case with the defaults that the first edition wrote out. Its ensembles name their records so."""
+    grains = {"periodic": False} | table["microstructure"]
+    grains.pop("grain_shapes", None)
+    return table | {"microstructure": grains}

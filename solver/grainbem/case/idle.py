@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from grainbem.case.boundaries import LAW_KEYS
 from grainbem.case.schema import Case
 from grainbem.case.section import Section
-from grainbem.formats.readers import OPTIONS, options_heeded
+from grainbem.formats.readers import OPTIONS, has_grid, options_heeded
 from grainbem_client.shared.kinds import kind_of_load
 
 Idle = Iterator[tuple[str, str]]
@@ -36,6 +36,8 @@ def _microstructure(case: Case) -> Idle:
     settings = case.microstructure
     if _given(settings, "short_edge") and not settings.regularize:
         yield "microstructure.short_edge", "`regularize` is off"
+    if _given(settings, "grain_shapes") and not has_grid(settings.file):
+        yield "microstructure.grain_shapes", "only a grid or a map has measured shapes"
     if settings.grains == 1:
         for key in _given(settings, "hardcore", "size_spread", "relaxation", "aspect", "columnar"):
             yield f"microstructure.{key}", "a single grain fills the box"

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from grainbem.case.edition import Dated
 from grainbem.case.section import (
     Angle,
     Axis,
@@ -49,7 +50,7 @@ def _periodicity(value: Any) -> Any:
     return "whole" if value is True else value
 
 
-class Microstructure(Section):
+class Microstructure(Dated):
     """The grains: generated, grown from given seeds, or read from a file."""
 
     grains: Whole | None = Field(
@@ -94,8 +95,14 @@ class Microstructure(Section):
         le=1e9,
         description="One length unit of `file` or `seeds`: 1 µm, but 1 m in a DAMASK grid.",
     )
-    periodic: Annotated[Literal[False, "whole", "cut"], BeforeValidator(_periodicity)] = Field(
-        False, description="A periodic cell of `whole` grains, or of grains `cut` by the box's walls."
+    periodic: Annotated[Literal[False, "whole", "cut"] | None, BeforeValidator(_periodicity)] = Field(
+        None,
+        description="A periodic cell of `whole` grains, or of grains `cut` by the box's walls. "
+        "By default there is one only if a `file` is periodic.",
+    )
+    grain_shapes: Literal["measured", "convex"] = Field(
+        "measured",
+        description="Whether the grains of a grid or a map keep their shapes, or become convex cells.",
     )
     regularize: bool = Field(False, description="Remove short edges and sliver faces.")
     short_edge: Number = Field(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from grainbem import __version__
+from grainbem.case.edition import as_first_written
 from grainbem.case.reading import CaseSource, blaming, read_case
 from grainbem.case.schema import Case
 from grainbem.case.settings import set_key
@@ -76,9 +77,9 @@ def solve_ensemble(
     _check_counts(n, len(points), scheduler, workers)
     files: dict[str, bytes] = {}
     portable(case, {})  # refuses a missing file
-    digest = case_digest(case)
+    edition = case.edition if force else stored.stored_edition(out) or case.edition
+    digest = case_digest(case.in_edition(edition))
     resuming = stored.check_folder(out, digest, force)
-    edition = stored.stored_edition(out) if resuming else case.edition
     points = [(labels, each.in_edition(edition)) for labels, each in points]
     by_point = [_realisations(labels, each, n, files) for labels, each in points]
     realisations = [each for own in by_point for each in own]
@@ -148,7 +149,8 @@ def _realisations(labels: Labels, case: Case, n: int, files: dict[str, bytes]) -
     for index in range(n):
         seed = case.microstructure.seed + index
         seeded = set_key(table, "microstructure.seed", seed)
-        digest = hashlib.sha256(json.dumps(seeded, sort_keys=True).encode()).hexdigest()[:20]
+        named = as_first_written(seeded) if case.edition == 1 else seeded
+        digest = hashlib.sha256(json.dumps(named, sort_keys=True).encode()).hexdigest()[:20]
         realisations.append(
             Realisation(
                 seeded | {"edition": case.edition}, {**labels, "realisation": index + 1, "seed": seed}, digest

@@ -89,6 +89,12 @@ def by_suffix(path: Path, *wanted: Content) -> Reader | None:
     )
 
 
+def has_grid(file: Path | None) -> bool:
+    """Whether a microstructure's ``file`` gives the grain at each point of a grid."""
+    reader = by_suffix(file, *GRAINS) if file else None
+    return reader is not None and reader.content not in (Content.TESSELLATION, Content.FEATURES)
+
+
 def options_heeded(file: Path | None, seeds: Path | None, lists: Iterable[Path]) -> set[str]:
     """Those of OPTIONS that apply to a microstructure's ``file``, its ``seeds`` or its orientations."""
     readers = [by_suffix(file, *GRAINS) if file else None]

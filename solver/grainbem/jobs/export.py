@@ -11,6 +11,7 @@ from grainbem.errors import InputError
 from grainbem.formats.damask.grid import grid_text
 from grainbem.formats.damask.materials import materials_text, phase_entry, slip_entry
 from grainbem.formats.neper.write import tess_text
+from grainbem.formats.readers import has_grid
 from grainbem.formats.seeds import seeds_text
 from grainbem.geometry.generation.voronoi import voronoi
 from grainbem.geometry.generation.voxels import voxelise
@@ -41,10 +42,19 @@ def export_case(
     paths = [out, out.with_name("material.yaml")] if suffix == ".vti" else [out]
     _check_free(paths, case, force)
     materials = phase_materials(case)
+    changes = {}
     if case.microstructure.periodic == "cut":  # the same grains, each in one piece
-        case = case.model_copy(
-            update={"microstructure": case.microstructure.model_copy(update={"periodic": "whole"})}
+        changes["periodic"] = "whole"
+    if (
+        suffix != ".vti"
+        and has_grid(case.microstructure.file)
+        and case.microstructure.grain_shapes != "convex"
+    ):
+        changes["grain_shapes"] = "convex"
+        progress.note(
+            f"A {suffix} file cannot hold curved grains, so it gets their convex fit. A .vti keeps their shapes."
         )
+    case = case.model_copy(update={"microstructure": case.microstructure.model_copy(update=changes)})
     with using_threads():
         aggregate = build_aggregate(case, progress)
         if suffix == ".tess":

@@ -54,9 +54,12 @@ def check_folder(folder: Path, digest: str, force: bool) -> bool:
     return not force
 
 
-def stored_edition(folder: Path) -> int:
-    """The edition in which the ensemble that ``check_folder`` has found was begun."""
-    return recorded_edition(json.loads((folder / MANIFEST).read_bytes()))
+def stored_edition(folder: Path) -> int | None:
+    """The edition in which the ensemble in ``folder`` was begun, if there is one."""
+    try:
+        return recorded_edition(json.loads((folder / MANIFEST).read_bytes()))
+    except (OSError, ValueError, AttributeError):
+        return None
 
 
 def clear_records(folder: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from grainbem.case.reading import case_dict
 from grainbem.case.schema import Case
 from grainbem.case.section import INPUTS
+from grainbem.formats.readers import has_grid
 from grainbem.results.folder import replacing, write_json
 from grainbem_client.shared.results import CASE
 
@@ -23,6 +24,8 @@ def case_digest(case: Case) -> str:
     Where those files lie does not count, nor do keys at their defaults, which later versions may add.
     """
     table = case_dict(case, _file_digest, defaults=False)
+    if not case.microstructure.periodic and (case.edition == 1 or not has_grid(case.microstructure.file)):
+        table["microstructure"].pop("periodic", None)  # false says no more than the default
     return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 

@@ -15,7 +15,7 @@ def voxelise(tessellation: Tessellation, cells: tuple[int, ...]) -> Array:
 
     Rays run along z. Each adds a grain's number where it enters the grain, and takes it off where it leaves.
     """
-    t, shape = tessellation, np.array(cells)
+    t, shape = tessellation.facets, np.array(cells)
     fans = np.stack([t.face_apex[t.corner_face], t.corners, t.corners[t.next_corner]], axis=1)
     fans = (fans - (0 if t.periodic else t.box[0])) / t.size * shape - 0.5 - _ASIDE
     low = np.ceil(fans[:, :, :2].min(axis=1)).astype(np.int64)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array, owners, ranges, starts, sum_by
 from grainbem.errors import InputError
+from grainbem.geometry.meshing.curved import count_points, mesh_curved
 from grainbem.geometry.meshing.mesh import FaceMesh
 from grainbem.geometry.meshing.triangulation import triangulate
 from grainbem.geometry.model.tessellation import Tessellation
@@ -35,6 +36,10 @@ def mesh_faces(
     """
     t = tessellation
     h = float(element_size or t.edge_lengths.mean() / density)
+    if t.curved:
+        assert faces is None
+        _refuse_too_many(count_points(t, h))
+        return mesh_curved(t, h, discontinuous, inset=0.5)
     chosen = np.arange(t.n_faces) if faces is None else np.asarray(faces, dtype=np.int64)
     counts = np.diff(t.corner_start)[chosen]
     corner, corner_start = ranges(t.corner_start[chosen], counts), starts(counts)

@@ -1,6 +1,6 @@
 """The one model of geometry: domains bounded by shared faces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -40,6 +40,9 @@ class Tessellation:
     seen from outside that domain. Its surface is the fan of triangles from its apex to the loop,
     so it may be warped. Indices start at 0, lengths are in µm.
 
+    Measured grains are ``curved`` instead: each face is any number of triangles, whose corners come in
+    threes. It may bend, have holes, or be in several pieces. ``facets`` is the same body as loops.
+
     vertices : (n_vertices, 3) float
     corner_start : (n_faces + 1,) int, where each face's corners begin
     corner_vertex : (n_corners,) int
@@ -51,6 +54,7 @@ class Tessellation:
     domain_grain : (n_domains,) int
     box : (2, 3) float, the low and high corners of the body's bounds, or of the periodic cell
     periodic : whether the body repeats along x, y and z, with the box's size as its period
+    face_coarseness : (n_faces,) float if curved: the size of each face's elements, over the mesh's
     """
 
     vertices: Array
@@ -64,6 +68,7 @@ class Tessellation:
     domain_grain: Array
     box: Array
     periodic: bool = False
+    face_coarseness: Array | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -84,6 +89,28 @@ class Tessellation:
     def size(self) -> Array:
         return self.box[1] - self.box[0]
 
+    @property
+    def curved(self) -> bool:
+        return self.face_coarseness is not None
+
+    @property
+    def facets(self) -> "Tessellation":
+        """With every triangle of a curved face as a face of its own."""
+        return self._triangles if self.curved else self
+
+    @cached_property
+    def _triangles(self) -> "Tessellation":
+        face = self.corner_face[::3]
+        return replace(
+            self,
+            corner_start=3 * np.arange(len(face) + 1),
+            face_apex=self.corners.reshape(-1, 3, 3).mean(axis=1),
+            face_domains=self.face_domains[face],
+            face_image=self.face_image[face],
+            face_kind=self.face_kind[face],
+            face_coarseness=None,
+        )
+
     @cached_property
     def corners(self) -> Array:
         """(n_corners, 3) positions."""
@@ -96,7 +123,7 @@ class Tessellation:
     @cached_property
     def next_corner(self) -> Array:
         """(n_corners,) the corner that follows each in its loop."""
-        return next_corners(self.corner_start)
+        return next_corners(self.facets.corner_start)
 
     @cached_property
     def face_shift(self) -> Array:
@@ -115,6 +142,15 @@ class Tessellation:
         return sum_by(self.corner_face, np.cross(spokes, spokes[self.next_corner]) / 2, self.n_faces)
 
     @cached_property
+    def face_areas(self) -> Array:
+        """(n_faces,) µm². That of a warped or curved face is more than its area vector's length."""
+        t = self.facets
+        spokes = t.corners - t.face_apex[t.corner_face]
+        blades = np.cross(spokes, spokes[t.next_corner]) / 2
+        signs = np.sign((blades * t.face_area_vectors[t.corner_face]).sum(axis=1))
+        return np.bincount(self.corner_face, signs * np.linalg.norm(blades, axis=1), self.n_faces)
+
+    @cached_property
     def face_wall(self) -> Array:
         """(n_faces,) the index in WALLS of the box's wall that an outer face lies in, or −1."""
         wall = np.full(self.n_faces, -1)
@@ -129,6 +165,8 @@ class Tessellation:
 
     @cached_property
     def domain_volumes(self) -> Array:
+        if self.curved:
+            return self.facets.domain_volumes
         inner = self.face_domains[:, 1] != OUTSIDE
         apex, area = self.face_apex - self.box.mean(axis=0), self.face_area_vectors
         first = (apex * area).sum(axis=1)

@@ -80,7 +80,9 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
     for note in unmatched_override_notes(case, tessellation, phases):
         progress.note(note)
 
-    if settings.regularize:
+    if settings.regularize and tessellation.curved:
+        progress.note('microstructure.regularize is not used: it reshapes only `grain_shapes = "convex"`.')
+    elif settings.regularize:
         edges = len(tessellation.edge_lengths)
         progress.stage("regularisation")
         tessellation = regularised(tessellation, settings.short_edge, progress.check)
@@ -116,6 +118,8 @@ def _from_tessellation(path: Path, grains: Grains, settings: Microstructure, pro
             "file with Neper's `-periodicity all`.",
             key="microstructure.periodic",
         )
+    if settings.periodic is False and tessellation.periodic:
+        progress.note(f"microstructure.periodic is not used: the grains of {path.name} make a periodic cell.")
     if settings.periodic == "cut":
         raise InputError(
             f'the grains of {path.name} are whole. Set "whole", or give its seeds under `seeds`.',

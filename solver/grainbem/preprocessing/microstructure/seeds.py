@@ -111,7 +111,9 @@ def check_places(seeds: Array, table: TextTable, size: Array, periodic: bool) ->
 def grown(rows: GrainList, size: Array, settings: Microstructure, progress: Progress) -> Grains:
     """The cells of the rows' positions. Each grain keeps its own row, whichever seeds have no cell."""
     assert rows.positions is not None
-    tessellation, kept = voronoi(rows.positions, size, rows.radii, settings.periodic, settings.aspect)
+    tessellation, kept = voronoi(
+        rows.positions, size, rows.radii, settings.periodic or False, settings.aspect
+    )
     lost = np.setdiff1d(np.arange(len(rows.positions)), kept) + 1
     if len(lost):
         names = ", ".join(map(str, lost[:20])) + (f" and {len(lost) - 20} more" if len(lost) > 20 else "")

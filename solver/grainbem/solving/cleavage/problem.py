@@ -15,7 +15,9 @@ from grainbem.geometry.model.welding import is_sound
 from grainbem.solving.cleavage.planes import CleavagePlanes
 from grainbem.solving.model.problem import Problem
 
-_GEOMETRY = [field.name for field in fields(Tessellation) if field.name not in ("box", "periodic")]
+_GEOMETRY = [
+    field.name for field in fields(Tessellation) if field.name not in ("box", "periodic", "face_coarseness")
+]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""From a grid of labels to smooth, conforming grain surfaces."""
