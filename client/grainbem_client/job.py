@@ -14,6 +14,7 @@ Event = dict[str, Any]
 _STAGES = {
     "building": "Building the grains",
     "microstructure": "Building the grains",
+    "surfaces": "Smoothing the grain boundaries",
     "regularisation": "Removing short edges",
     "compiling": "Compiling, only this once",
     "assembling": "Assembling the grains",

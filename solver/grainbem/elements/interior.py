@@ -91,6 +91,18 @@ def places(surface: Surface) -> Array:
     return clusters(surface.points, 1e-9 * np.ptp(surface.points, axis=0).max())
 
 
+def winding(surface: Surface, points: Array) -> Array:
+    """(p,) the solid angle of the surface over 4π, from ``points`` (p, 3): 1 inside, 0 outside."""
+    found = []
+    for batch in np.array_split(points, len(points) // 500 + 1):
+        rays = surface.points - batch[:, None]
+        rays /= np.linalg.norm(rays, axis=-1, keepdims=True) + 1e-300
+        a, b, c = (rays[:, corner] for corner in surface.triangles.T)
+        angles = np.arctan2((a * np.cross(b, c)).sum(axis=-1), 1 + (a * b + b * c + c * a).sum(axis=-1))
+        found.append(angles.sum(axis=1) / (2 * np.pi))
+    return np.concatenate(found)
+
+
 def _mass(surface: Surface) -> Array:
     """∫ N_a N_b dS, (n, n)."""
     mass, corners = np.zeros((len(surface.points),) * 2), surface.triangles

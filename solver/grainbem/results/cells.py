@@ -58,7 +58,7 @@ class _Mesh:
         self.tetrahedra = np.concatenate([part + at for part, at in zip(tetrahedra, first, strict=True)])
         self.counts = np.concatenate([np.bincount(owner) for owner in owners])
         self._weights = [
-            _interpolation(nodes.positions[own], part) for own, part in zip(self._nodes, points, strict=True)
+            surface_weights(nodes.positions[own], part) for own, part in zip(self._nodes, points, strict=True)
         ]
 
     def displacement(self, nodal: Array) -> Array:
@@ -75,7 +75,7 @@ def _slip(cells: PlasticCells, step: Step) -> Array:
     return slip
 
 
-def _interpolation(nodes: Array, points: Array) -> Array:
+def surface_weights(nodes: Array, points: Array) -> Array:
     """Weights (p, n), float32, of moving least squares: exact for affine fields, and close at the nodes."""
     centre, size = nodes.mean(axis=0), np.ptp(nodes, axis=0).max()
     at_nodes, at_points = (np.insert((x - centre) / size, 0, 1, axis=1) for x in (nodes, points))

@@ -6,6 +6,7 @@ from grainbem.arrays import Array
 from grainbem.compiled.threads import thread_map
 from grainbem.elements.interior import interior_fields, places, welding
 from grainbem.materials.tensors import von_mises
+from grainbem.results.cell_filling import CellFilling
 from grainbem.results.volume import Volume, merge
 from grainbem.results.vtk_files import PARAVIEW_ORDER
 from grainbem.solving.model.problem import Problem
@@ -23,13 +24,15 @@ class InteriorVolume:
 
     def __init__(self) -> None:
         self._problem: Problem | None = None
-        self._fillings: list[_Filling] = []
+        self._fillings: list[_Filling | CellFilling] = []
 
     def __call__(self, step: Step) -> Volume:
         problem = step.equilibrium.problem
         if problem is not self._problem:
             elastic = np.flatnonzero(problem.cell_counts == 0).tolist()
-            self._problem, self._fillings = problem, [_Filling(problem, domain) for domain in elastic]
+            filling = CellFilling if problem.aggregate.tessellation.curved else _Filling
+            self._problem = problem
+            self._fillings = list(thread_map(lambda domain: filling(problem, domain), elastic))
         if not self._fillings:
             return Volume(np.empty((0, 3)), np.empty((0, 4), np.int64), {}, {})
         fields = step.equilibrium.displacement, step.equilibrium.traction, step.equilibrium.domain_stress

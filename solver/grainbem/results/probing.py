@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.compiled.threads import thread_map, using_threads
-from grainbem.elements.interior import interior_fields, mean_stress_defect
+from grainbem.elements.interior import interior_fields, mean_stress_defect, winding
 from grainbem.elements.nodes import Surface
 from grainbem.green.coefficients import point_array
 from grainbem.materials.tensors import to_tensor
@@ -73,24 +73,32 @@ def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Arra
         images = low + (points - low) % period + (shifts * period)[:, None]
     image, found = np.nonzero(((images >= low) & (images <= low + 1.001 * size)).all(axis=-1))
     images = images[image, found]
-    batches = np.array_split(images + _TOUCHING * (centre - images), len(images) // 500 + 1)
-    enclosed = np.concatenate([_winding(surface, batch) for batch in batches]) > 0.5
+    enclosed = winding(surface, images + _TOUCHING * (centre - images)) > 0.5
+    if _heights(surface)[1].min() <= 0:  # on a hollow, inside is away from the centre
+        enclosed[~enclosed] = winding(surface, (images - _TOUCHING * (centre - images))[~enclosed]) > 0.5
     return found[enclosed], images[enclosed]
 
 
-def _winding(surface: Surface, points: Array) -> Array:
-    """The solid angle of the surface over 4π: 1 inside, 0 outside."""
-    rays = surface.points - points[:, None]
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True) + 1e-300
-    a, b, c = (rays[:, corner] for corner in surface.triangles.T)
-    angles = np.arctan2((a * np.cross(b, c)).sum(axis=-1), 1 + (a * b + b * c + c * a).sum(axis=-1))
-    return np.asarray(angles.sum(axis=1) / (2 * np.pi))
+def _heights(surface: Surface) -> tuple[Array, Array]:
+    """Each triangle's unit normal (t, 3), and the height (t,) of its plane above the centre."""
+    centre, vectors = surface.points.mean(axis=0), surface.triangle_area_vectors
+    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return normals, ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
 
 
 def _off_surface(surface: Surface, points: Array) -> Array:
     """The integrals need points strictly inside, so any in a triangle's plane move towards the centre."""
-    centre, vectors = surface.points.mean(axis=0), surface.triangle_area_vectors
-    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
-    heights = ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
+    centre, (normals, heights) = surface.points.mean(axis=0), _heights(surface)
     near = (np.abs((points - centre) @ normals.T - heights) < _INSET * np.abs(heights)).any(axis=1)
-    return np.asarray(points + 2 * _INSET * near[:, None] * (centre - points))
+    moved = points + 2 * _INSET * near[:, None] * (centre - points)
+    if heights.min() <= 0:  # the centre does not see the whole surface, so that way may lead out
+        for point in np.flatnonzero(near)[winding(surface, moved[near]) < 0.75]:
+            moved[point] = _stepped_in(surface, points[point], _INSET * np.abs(heights).mean())
+    return np.asarray(moved)
+
+
+def _stepped_in(surface: Surface, point: Array, step: float) -> Array:
+    """The mean of those of the points around this one that are inside."""
+    around = point + step * (np.array(list(np.ndindex(3, 3, 3))) - 1)
+    inside = around[winding(surface, around) > 0.75]
+    return np.asarray(inside.mean(axis=0)) if len(inside) else point

@@ -4,11 +4,13 @@ First every face that the plane crosses is split. The faces above the plane then
 and each loop of that rim becomes a cleavage face. So the pieces are closed by construction.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from grainbem.arrays import Array, freeze
+from grainbem.arrays import Array
+from grainbem.geometry.cutting.curved import regathered
+from grainbem.geometry.cutting.cut import Cut
 from grainbem.geometry.cutting.faces import NEW, Degenerate, Face, Patch, Plane
 from grainbem.geometry.cutting.pieces import Pieces, Side
 from grainbem.geometry.model.tessellation import FaceKind, Tessellation
@@ -17,35 +19,7 @@ SNAP = 0.05
 """A plane may move by this share of the grain's thickness, to meet a vertex or to keep clear of it."""
 _TOLERANCE = 1e-7
 """A vertex lies in the plane within this share of the grain's thickness."""
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """A tessellation after cuts. Old faces, domains and grains keep their indices, and new ones follow.
-
-    face_origin : (n_faces,) int, the old face that each is a part of, or NEW inside an old domain
-    face_changed : (n_faces,) bool; any other face has the same corners and apex as before
-    domain_origin, grain_origin : int, the old domain and the old grain that each lies in
-    """
-
-    tessellation: Tessellation
-    face_origin: Array
-    face_changed: Array
-    domain_origin: Array
-    grain_origin: Array
-
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def then(self, later: "Cut") -> "Cut":
-        """This cut and a ``later`` one of its result, as one."""
-        return Cut(
-            later.tessellation,
-            np.append(self.face_origin, NEW)[later.face_origin],
-            np.append(self.face_changed, True)[later.face_origin] | later.face_changed,
-            self.domain_origin[later.domain_origin],
-            self.grain_origin[later.grain_origin],
-        )
+_TRIES, _CURVED_TRIES = 6, 16
 
 
 def placements(tessellation: Tessellation, grain: int) -> dict[int, Array]:
@@ -78,10 +52,10 @@ def cut_grain(
 
     The plane keeps its unit ``normal``, but may move by ``snap`` times the grain's thickness. The
     largest piece keeps the grain's index. A part under the volume ``least`` is not cut off, and if
-    that leaves nothing to cut, or if the section has a hole, the result is None.
+    that leaves nothing to cut, or if the section of a grain that is not curved has a hole, the result is None.
     """
-    shifts = placements(tessellation, grain)
-    patch = Patch(tessellation, list(shifts))
+    shifts, facets = placements(tessellation, grain), tessellation.facets
+    patch = Patch(facets, list(shifts))
     heights = np.concatenate(
         [
             (patch.points(sum((patch.outline(*side) for side in patch.sides(domain)), ())) + shift) @ normal
@@ -90,16 +64,18 @@ def cut_grain(
     )
     thickness = float(np.ptp(heights))
     tolerance = _TOLERANCE * thickness
-    for height in _offsets(np.unique(heights), offset, snap * thickness, tolerance):
+    tries = _CURVED_TRIES if tessellation.curved else _TRIES
+    for height in _offsets(np.unique(heights), offset, snap * thickness, tolerance, tries):
         planes = {domain: Plane(normal, height, tolerance).moved(-shift) for domain, shift in shifts.items()}
         try:
-            return _cut(patch, grain, planes, least)
+            cut = _cut(patch, grain, planes, least, tessellation.curved)
+            return regathered(tessellation, cut, grain, normal) if tessellation.curved else cut
         except Degenerate:
-            patch = Patch(tessellation, list(shifts))
+            patch = Patch(facets, list(shifts))
     return None
 
 
-def _offsets(heights: Array, wanted: float, reach: float, tolerance: float) -> list[float]:
+def _offsets(heights: Array, wanted: float, reach: float, tolerance: float, tries: int) -> list[float]:
     """Places for the plane, best first: through vertices or between them, and far from all others."""
     places = np.concatenate(
         [[wanted], heights, (heights[1:] + heights[:-1]) / 2, [wanted - reach, wanted + reach]]
@@ -109,14 +85,14 @@ def _offsets(heights: Array, wanted: float, reach: float, tolerance: float) -> l
     clearance = np.where(gaps > tolerance / 2, gaps, np.inf).min(axis=1)
     # A plane through a vertex makes fewer edges, so it is worth half the clearance.
     merit = np.minimum(np.where(gaps.min(axis=1) <= tolerance / 2, 2, 1) * clearance, reach)
-    places = places[np.argsort(-merit, kind="stable")[:6]]
+    places = places[np.argsort(-merit, kind="stable")[:tries]]
     return list(dict.fromkeys(places.tolist()))
 
 
-def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cut:
+def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float, hollow: bool) -> Cut:
     for domain, plane in planes.items():
         patch.split(domain, plane)
-    pieces = Pieces(patch)
+    pieces = Pieces(patch, hollow)
     for domain, plane in planes.items():
         pieces.divide(domain, plane)
     pieces.rejoin_under(least)
@@ -126,12 +102,12 @@ def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float) -> Cu
 
 
 def _numbered(patch: Patch, pieces: Pieces, grain: int) -> Cut:
-    """The largest piece of the grain, and of each domain, keeps its index."""
+    """The largest piece of the grain, and of each domain, keeps its index. So do outlying pieces."""
     t, domains, grains = patch.base, pieces.domains(), pieces.grains()
     domain_origin, domain_grain = list(range(t.n_domains)), t.domain_grain.tolist()
-    grain_index = {
-        label: t.n_grains + i - 1 if i else grain for i, label in enumerate(pieces.volumes(grains))
-    }
+    capped = {grains[side] for cap in pieces.caps for side in (cap.below, cap.above)}
+    new_grains = [label for label in list(pieces.volumes(grains))[1:] if label in capped]
+    grain_index = {label: t.n_grains + i for i, label in enumerate(new_grains)}
     domain_index: dict[Side, int] = {}
     for label in pieces.volumes(domains):
         index = origin = patch.faces[label[0]].domains[label[1]]
@@ -139,7 +115,7 @@ def _numbered(patch: Patch, pieces: Pieces, grain: int) -> Cut:
             index = len(domain_origin)
             domain_origin.append(origin)
             domain_grain.append(grain)
-        domain_index[label], domain_grain[index] = index, grain_index[grains[label]]
+        domain_index[label], domain_grain[index] = index, grain_index.get(grains[label], grain)
 
     for (index, side), label in domains.items():
         first, second = patch.faces[index].domains
@@ -147,12 +123,13 @@ def _numbered(patch: Patch, pieces: Pieces, grain: int) -> Cut:
         patch.faces[index] = replace(patch.faces[index], domains=pair)
     for cap in pieces.caps:
         pair = domain_index[domains[cap.below]], domain_index[domains[cap.above]]
-        patch.add(Face(cap.loop, cap.apex, pair, (0, 0, 0), FaceKind.CLEAVAGE, NEW))
+        for loop in (cap.loop, *cap.holes):
+            patch.add(Face(loop, cap.apex, pair, (0, 0, 0), FaceKind.CLEAVAGE, NEW))
 
     face_origin, changed = np.arange(patch.n_faces), np.zeros(patch.n_faces, bool)
     face_origin[list(patch.faces)] = [face.origin for face in patch.faces.values()]
     changed[list(patch.changed)] = True
-    grain_origin = np.append(np.arange(t.n_grains), np.full(len(grain_index) - 1, grain))
+    grain_origin = np.append(np.arange(t.n_grains), np.full(len(grain_index), grain))
     return Cut(
         patch.tessellation(np.array(domain_grain)),
         face_origin,

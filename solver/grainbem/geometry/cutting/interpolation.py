@@ -5,7 +5,7 @@ from scipy import sparse
 
 from grainbem.arrays import Array, owners, ranges, starts
 from grainbem.geometry.cutting.faces import NEW
-from grainbem.geometry.cutting.grain import Cut
+from grainbem.geometry.cutting.cut import Cut
 from grainbem.geometry.meshing.mesh import FaceMesh
 
 
@@ -25,6 +25,10 @@ def interpolation(old: FaceMesh, new: FaceMesh, cut: Cut) -> sparse.csr_array:
     point, triangle = owners(starts(counts)), ranges(old.triangle_start[origin[moved]], counts)
     nudged = new.points[moved] + 1e-6 * (own - new.points[moved])
     inside = _barycentric(nudged[point], old.points[old.triangles[triangle]]).min(axis=1)
+    if cut.tessellation.curved:  # a face that bends has other triangles over the same place
+        a, b, c = old.points[old.triangles[triangle].T]
+        normals = np.cross(b - a, c - a)
+        inside -= np.abs(((nudged[point] - a) * normals).sum(axis=1)) / np.linalg.norm(normals, axis=1) ** 1.5
     holders = old.triangles[triangle[np.lexsort((-inside, point))[starts(counts)[:-1]]]]
     weights = _barycentric(new.points[moved], old.points[holders])
     weights[weights < 1e-9] = 0

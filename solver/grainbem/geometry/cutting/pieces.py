@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.geometry.cutting.faces import Corner, Degenerate, Edge, Loop, Patch, Plane, area_vector, edges
@@ -10,6 +12,8 @@ from grainbem.geometry.model.tessellation import FaceKind
 
 Side = tuple[int, int]
 """A face, and 0 for its first domain or 1 for its second."""
+_ASKEW = np.array([np.sqrt(2), np.pi, np.e]) * 1e-3
+"""Keeps a ray off the edges that a grid has lined up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +24,17 @@ class Cap:
     apex: Array
     below: Side
     above: Side
+    holes: list[Loop] = field(default_factory=list)
 
 
 class Pieces:
-    """Sorts the sides of a grain's split faces into domains and grains, each labelled by one of its sides."""
+    """Sorts the sides of a grain's split faces into domains and grains, each labelled by one of its sides.
 
-    def __init__(self, patch: Patch) -> None:
-        self.patch = patch
+    hollow : whether domains may enclose others. Their faces are then flat and convex
+    """
+
+    def __init__(self, patch: Patch, hollow: bool) -> None:
+        self.patch, self.hollow = patch, hollow
         self.caps: list[Cap] = []
         self._joints: list[tuple[Side, Side]] = []
         self._cones: dict[Side, float] = {}
@@ -61,12 +69,49 @@ class Pieces:
             face = patch.faces[side[0]]
             apex = face.apex - side[1] * patch.size * face.image
             self._cones[side] = float((apex - centre) @ area_vector(patch.points(loop))) / 3
+        caps, holes = [], []
         for loop in _chained(rim):
             points = patch.points(loop)
             area, apex = area_vector(points), points.mean(axis=0)
-            if area @ plane.normal <= 1e3 * plane.tolerance**2:
+            size = area @ plane.normal
+            if (abs(size) if self.hollow else size) <= 1e3 * plane.tolerance**2:
                 raise Degenerate
-            self.caps.append(Cap(loop, apex, owner[loop[1], loop[0]], owner[loop[0], loop[1]]))
+            cap = Cap(loop, apex, owner[loop[1], loop[0]], owner[loop[0], loop[1]])
+            (caps if size > 0 else holes).append((abs(size), cap))
+        for size, hole in holes:
+            place = patch.points(hole.loop[:2]).mean(axis=0)
+            around = [
+                each
+                for each in caps
+                if each[0] > size and _turns(patch.points(each[1].loop) - place, plane.normal)
+            ]
+            if not around:
+                raise Degenerate
+            cap = min(around, key=lambda each: each[0])[1]
+            cap.holes.append(hole.loop)
+            self._joints += [(hole.below, cap.below), (hole.above, cap.above)]
+        self.caps += [cap for _, cap in caps]
+        if self.hollow:
+            self._enclose_cavities(loops, level, plane.normal)
+
+    def _enclose_cavities(self, loops: dict[Side, Loop], level: dict[Side, int], normal: Array) -> None:
+        """Join each cavity that the plane misses to the piece that a ray from it, away from the plane, leaves."""
+        labels = _components(loops, [joint for joint in self._joints if joint[0] in loops])
+        volumes = self.volumes(labels)
+        for cavity in [label for label, volume in volumes.items() if volume < 0]:
+            start = self.patch.points(loops[cavity]).mean(axis=0)
+            ray = np.sign(level[cavity]) * normal + _ASKEW
+            exits: dict[Side, int] = defaultdict(int)
+            for side, label in labels.items():
+                if volumes[label] > 0 and level[side] * level[cavity] > 0:
+                    points = self.patch.points(loops[side]) - start
+                    area = area_vector(points)
+                    if (points[0] @ area) * (ray @ area) > 0:
+                        exits[label] += _turns(points, ray / np.linalg.norm(ray))
+            around = [label for label, count in exits.items() if count == 1]
+            if len(around) != 1:
+                raise Degenerate
+            self._joints.append((cavity, around[0]))
 
     def domains(self) -> dict[Side, Side]:
         return _components(self._cones, self._joints)
@@ -102,6 +147,15 @@ class Pieces:
             self._joints += [(cap.below, cap.above) for cap in dropped]
             domains = self.domains()
             self.caps = [cap for cap in self.caps if domains[cap.below] != domains[cap.above]]
+
+
+def _turns(points: Array, axis: Array) -> int:
+    """How often a loop of ``points`` (n, 3) runs anticlockwise about the unit ``axis`` through the origin."""
+    flat = points - np.outer(points @ axis, axis)
+    following = np.roll(flat, -1, axis=0)
+    return round(
+        np.arctan2(np.cross(flat, following) @ axis, (flat * following).sum(axis=1)).sum() / (2 * np.pi)
+    )
 
 
 def _chained(rim: list[Edge]) -> list[Loop]:

@@ -22,9 +22,9 @@ from grainbem.geometry.surfacing.net import GONE, Net, row, seen
 
 _TOLERANCE = 0.4
 """The rms distance from a point's planes, in voxels, that the grid cannot tell from none."""
-_TOLERANCE_OF_REACH = 0.025
+_TOLERANCE_OF_REACH = 0.022
 """The same on a fine grid, as a share of the longest edge."""
-_SHORT = 0.13
+_SHORT = 0.12
 """An edge under this share of the longest collapses whatever the distance."""
 _GROWTH = 1.4
 """Of the length up to which edges collapse, from round to round."""

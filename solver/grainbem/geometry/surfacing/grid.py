@@ -21,7 +21,7 @@ from grainbem.geometry.surfacing.volumes import restore_volumes
 MOST_STEPS = 20_000_000
 """Voxel faces between grains. Each takes about 600 bytes."""
 MOST_PIECES = 100_000
-_REACH = 0.9
+_REACH = 1.1
 """The longest edge, as a share of the narrowest domain at its ends."""
 _NARROWEST = 0.6
 """Smaller domains are meshed as if they had this share of the mean grain's width."""

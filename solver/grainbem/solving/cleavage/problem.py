@@ -7,7 +7,7 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.geometry.cutting.faces import NEW
-from grainbem.geometry.cutting.grain import Cut
+from grainbem.geometry.cutting.cut import Cut
 from grainbem.geometry.meshing.faces import mesh_faces
 from grainbem.geometry.model.aggregate import Aggregate
 from grainbem.geometry.model.tessellation import FaceKind, Tessellation
@@ -15,9 +15,11 @@ from grainbem.geometry.model.welding import is_sound
 from grainbem.solving.cleavage.planes import CleavagePlanes
 from grainbem.solving.model.problem import Problem
 
-_GEOMETRY = [
-    field.name for field in fields(Tessellation) if field.name not in ("box", "periodic", "face_coarseness")
-]
+
+def _geometry(t: Tessellation) -> list[str]:
+    """The fields that cuts change."""
+    names = (field.name for field in fields(t) if field.name not in ("box", "periodic"))
+    return [name for name in names if getattr(t, name) is not None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +49,13 @@ class Lineage:
         )
 
     def state(self) -> dict[str, Array]:
-        arrays = {name: getattr(self.tessellation, name) for name in _GEOMETRY}
+        arrays = {name: getattr(self.tessellation, name) for name in _geometry(self.tessellation)}
         arrays |= {"face_root": self.face_root, "grain_root": self.grain_root, "parents": self.parents}
         return {f"cut_{name}": values for name, values in arrays.items()}
 
     def restored(self, state: dict[str, Array]) -> "Lineage":
         """Raises ValueError unless ``state`` holds closed pieces of this body."""
-        arrays: dict[str, Any] = {name: state[f"cut_{name}"] for name in _GEOMETRY}
+        arrays: dict[str, Any] = {name: state[f"cut_{name}"] for name in _geometry(self.tessellation)}
         tessellation = replace(self.tessellation, **arrays)
         volumes = np.bincount(state["cut_grain_root"], tessellation.grain_volumes)
         if not (

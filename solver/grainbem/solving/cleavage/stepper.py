@@ -23,7 +23,8 @@ from dataclasses import replace
 import numpy as np
 
 from grainbem.arrays import Array
-from grainbem.geometry.cutting.grain import Cut, cut_grain
+from grainbem.geometry.cutting.cut import Cut
+from grainbem.geometry.cutting.grain import cut_grain
 from grainbem.geometry.model.tessellation import FaceKind
 from grainbem.solving.boundaries.loading import Schedule
 from grainbem.solving.cleavage.cell_transfer import remapped_state
