@@ -6,7 +6,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 1. Release 0.1.0, whose results record no edition.
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
-   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it a box.
+   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it
+   a box. The mesh follows the cohesive zone, and is collocated further inside.
 """
 
 from collections.abc import Mapping
@@ -17,6 +18,9 @@ from pydantic import PrivateAttr
 from grainbem.case.section import Section
 
 EDITION = 2
+
+FIRST_DENSITY, FIRST_INSET = 1.0, 0.5
+"""Edition 1's default mesh, and where it was collocated."""
 
 
 class Dated(Section):
@@ -43,7 +47,7 @@ def recorded_edition(record: Mapping[str, Any]) -> int:
 
 
 def as_first_written(table: dict[str, Any]) -> dict[str, Any]:
-    """A whole case with the defaults that the first edition wrote out. Its ensembles name their records so."""
+    """A whole case with the defaults that edition 1 wrote out. Its ensembles name their records by it."""
     grains = {"periodic": False} | table["microstructure"]
     grains.pop("grain_shapes", None)
     return table | {"microstructure": grains}

@@ -52,7 +52,7 @@ def export_case(
     ):
         changes["grain_shapes"] = "convex"
         progress.note(
-            f"A {suffix} file cannot hold curved grains, so it gets their convex fit. A .vti keeps their shapes."
+            f"A {suffix} file cannot hold curved grains, so it gets their convex fit. A .vti can."
         )
     case = case.model_copy(update={"microstructure": case.microstructure.model_copy(update=changes)})
     with using_threads():

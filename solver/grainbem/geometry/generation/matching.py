@@ -19,7 +19,7 @@ _VOLUME_TOLERANCE = 1e-6
 
 
 def matched(diagram: Diagram, grain: Array, check: Callable[[], None]) -> Diagram:
-    """Cells of the same volumes, which hold more of their voxels of ``grain`` (nx, ny, nz) if any were found."""
+    """Cells of the same volumes that hold more of their voxels of ``grain`` (nx, ny, nz); or the same."""
     places, pairs = _meetings(grain, diagram.size, diagram.periodic)
     if not len(pairs):
         return diagram

@@ -45,12 +45,12 @@ def mesh_curved(t: Tessellation, h: float, discontinuous: bool, inset: float) ->
     point_start = starts(np.bincount(face[first // 3], minlength=t.n_faces))
     triangle_start = starts(np.bincount(face, minlength=t.n_faces))
     return FaceMesh(
-        points, triangles, point_start, triangle_start, *_collocation(points, triangles, inset), h
+        points, triangles, point_start, triangle_start, *_collocation(points, triangles, inset), h, inset
     )
 
 
 def _twins(triangles: Array) -> Array:
-    """For the edge after each corner, the corner before the same edge the other way; or −1 unless just one."""
+    """For the edge that follows each corner, the corner that it follows in its one other triangle, or −1."""
     tails, heads = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     key = np.minimum(tails, heads) * (tails.max() + 1) + np.maximum(tails, heads)
     order = np.argsort(key, kind="stable")
