@@ -6,6 +6,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 1. Release 0.1.0, whose results record no edition.
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
+   Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
+   ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
 """
 
 from collections.abc import Mapping

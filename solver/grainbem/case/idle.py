@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from grainbem.case.boundaries import LAW_KEYS
+from grainbem.case.microstructure import GRID_KEYS, Microstructure
 from grainbem.case.schema import Case
 from grainbem.case.section import Section
 from grainbem.formats.readers import OPTIONS, options_heeded
@@ -18,6 +19,22 @@ def idle_notes(case: Case, files_read: bool = False) -> list[str]:
     if case.phase and (files_read or all(phase.plasticity or not phase.file for phase in case.phase)):
         found += _solving(case)
     return [f"{key} is not used: {reason}." for key, reason in dict(found).items()]
+
+
+def grid_key_notes(settings: Microstructure) -> list[str]:
+    """For a ``file`` that turns out to be no map and no grid."""
+    return [f"{key} is not used: {reason}." for key, reason in _grid_keys(settings)]
+
+
+def heeded_options(settings: Microstructure) -> set[str]:
+    """Those of the keys that say how to read orientations which apply to one of the case's files."""
+    lists = [settings.orientations, *(part.file for part in settings.texture)]
+    return options_heeded(settings.file, settings.seeds, [path for path in lists if path])
+
+
+def _grid_keys(settings: Microstructure) -> Idle:
+    for key in _given(settings, *GRID_KEYS):
+        yield f"microstructure.{key}", "the grains are not those of a map or a grid"
 
 
 def _given(table: Section, *keys: str) -> list[str]:
@@ -39,10 +56,10 @@ def _microstructure(case: Case) -> Idle:
     if settings.grains == 1:
         for key in _given(settings, "hardcore", "size_spread", "relaxation", "aspect", "columnar"):
             yield f"microstructure.{key}", "a single grain fills the box"
-    lists = [settings.orientations, *(part.file for part in settings.texture)]
-    heeded = options_heeded(settings.file, settings.seeds, [path for path in lists if path])
+    if not settings.file:
+        yield from _grid_keys(settings)
     for key in _given(settings, *OPTIONS):
-        if key not in heeded:
+        if key not in heeded_options(settings):
             yield f"microstructure.{key}", "it applies to none of the case's files"
     for number, part in enumerate(settings.texture, 1):
         place = f"microstructure.texture.{number}"

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from grainbem.case.edition import Dated
 from grainbem.case.section import (
     Angle,
     Axis,
@@ -23,14 +24,19 @@ from grainbem.case.section import (
 )
 from grainbem.case.texture import Texture
 from grainbem.formats.parsing.text import MAX_FILE_BYTES, too_large
-from grainbem.formats.readers import Content, by_suffix
+from grainbem.formats.readers import GRAINS, by_suffix
 
 MAX_GRAINS = 100_000
 DEFAULT_GRAIN_SIZE = 10.0
+DEFAULT_THRESHOLD = 10.0
+GRID_KEYS = ("threshold", "smallest_grain", "thickness", "slice_spacing", "crop", "euler_frame")
+"""The keys that only a map or a grid has a use for."""
 
 Descriptor = Literal[
     "euler-bunge", "euler-kocks", "euler-roe", "rodrigues", "axis-angle", "quaternion", "rotmat"
 ]
+EulerFrame = Literal["same", "edax-1", "edax-2", "edax-3", "edax-4", "turn-x", "turn-y", "turn-z"]
+Corner = Annotated[list[Length], Field(min_length=2, max_length=3)]
 Side = Annotated[Length, Field(ge=1e-6, le=1e9)]
 Stretch = Annotated[Number, Field(ge=0.01, le=100)]
 
@@ -49,7 +55,7 @@ def _periodicity(value: Any) -> Any:
     return "whole" if value is True else value
 
 
-class Microstructure(Section):
+class Microstructure(Dated):
     """The grains: generated, grown from given seeds, or read from a file."""
 
     grains: Whole | None = Field(
@@ -66,7 +72,8 @@ class Microstructure(Section):
     )
     file: InputFile | None = Field(
         None,
-        description="A Neper `.tess`, a DAMASK `.vti` grid, or a DREAM.3D feature table.",
+        description="A map (`.ang`, `.ctf`, an MTEX table) or a folder of them; a grid (`.vti`, `.geom`, "
+        "`.tesr`, `.dream3d`, `.npy`, `.tif`); a Neper `.tess`; or a DREAM.3D feature table.",
         json_schema_extra=declare(rivals=["seeds", "radii", "size", "aspect", *_GENERATED]),
     )
     seed: Whole = Field(1, ge=0, description="The seed of the random numbers.")
@@ -135,7 +142,43 @@ class Microstructure(Section):
         None, description="The unit of the Euler angles in a table or list that does not state it."
     )
     hexagonal_x: Literal["a", "a*"] | None = Field(
-        None, description="The crystal's x axis in a list of orientations; `a*` is converted to our `a`."
+        None,
+        description="The x axis of the hexagonal crystals in the input's files, if it is not their format's "
+        "own. `a*` is converted to our `a`.",
+    )
+    threshold: Angle | None = Field(
+        None,
+        gt=0,
+        le=60,
+        description="The misorientation between neighbouring points of a map that parts two grains. "
+        "By default 10°.",
+    )
+    smallest_grain: Whole | None = Field(
+        None,
+        ge=1,
+        le=10**9,
+        description="Grains of fewer points or voxels join their neighbours. "
+        "By default 5 in a map, and 1 in a grid.",
+    )
+    thickness: Side | None = Field(
+        None, description="That of a 2D map's columnar grains. By default it is the mean grain's width."
+    )
+    slice_spacing: Side | None = Field(
+        None,
+        description="The distance between slices. By default the file's, or else the step within a slice.",
+    )
+    crop: list[Corner] | None = Field(
+        None,
+        min_length=2,
+        max_length=2,
+        description="The part of a map or grid to keep: its low and high corners, as x, y and perhaps z, "
+        "measured from the grid's own low corner.",
+    )
+    euler_frame: EulerFrame | None = Field(
+        None,
+        description="How the axes of a map's Euler angles lie to its x, y and z: the `same`, in one of "
+        "EDAX's four settings, or a half turn about an axis. By default `edax-2` for `.ang`, `turn-z` for "
+        "`.ctf`, and else `same`.",
     )
 
     @model_validator(mode="after")
@@ -160,7 +203,8 @@ class Microstructure(Section):
     def _one_size(self) -> Self:
         sizes = [key for key in ("size", "astm", "grain_size") if getattr(self, key) is not None]
         self.refuse_rivals(*sizes)
-        if self.file and sizes and (sizes != ["size"] or not by_suffix(self.file, Content.FEATURES)):
+        reader = by_suffix(self.file, *GRAINS) if self.file else None
+        if self.file and sizes and (sizes != ["size"] or not reader or reader.sized):
             raise KeyProblem(
                 sizes[0], "the file sizes the box. Remove this key, and use `scale` to resize it."
             )
@@ -168,6 +212,18 @@ class Microstructure(Section):
             raise KeyProblem("scale", "this is the length unit of a file. Use `size` for generated grains.")
         if self.size and max(self.size) > 1e4 * min(self.size):
             raise KeyProblem("size", "one side is over 10,000 times another. Check their units.")
+        return self
+
+    @model_validator(mode="after")
+    def _sound_extent(self) -> Self:
+        for key in ("thickness", "slice_spacing"):
+            if self.file and self.size and getattr(self, key):
+                raise KeyProblem(key, "`size` gives the box's height too. Keep one of the two.")
+        low, high = self.crop or ((0,), (1,))
+        if len(low) != len(high) or any(a >= b for a, b in zip(low, high, strict=True)):
+            raise KeyProblem(
+                "crop", "give the low corner and then the high one, as in [[0, 0], [80, 60]] for x and y."
+            )
         return self
 
     @model_validator(mode="after")

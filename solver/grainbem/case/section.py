@@ -113,7 +113,7 @@ def locate(path: Path, base: Path) -> Path:
     """The file that ``path`` names in a case that lies in the folder ``base``."""
     # A result's case.json names the copies in its folder in full. They are found again if the folder moves.
     moved = Path(base, *path.parts[-2:])
-    if path.parent.name == INPUTS and os.path.isfile(moved) and os.path.isfile(base / "summary.json"):
+    if path.parent.name == INPUTS and os.path.exists(moved) and os.path.isfile(base / "summary.json"):
         return moved
     return Path(base, os.path.expanduser(path)).absolute()
 

@@ -11,6 +11,7 @@ from grainbem.case.reading import case_dict, read_case
 from grainbem.case.schema import Case
 from grainbem.compiled.threads import using_threads
 from grainbem.errors import InputError, SolveError
+from grainbem.formats.readers import slice_files
 from grainbem.jobs.job import prepare
 from grainbem.progress import Progress
 from grainbem.results.ensemble import Record
@@ -30,14 +31,14 @@ def portable(case: Case, files: dict[str, bytes]) -> dict[str, Any]:
 
     def name(path: Path) -> str:
         try:
-            content = path.read_bytes()
+            parts = {each: each.read_bytes() for each in (slice_files(path) if path.is_dir() else [path])}
         except OSError as error:
             raise InputError(
                 f"cannot read this file ({error.strerror}). Check its path.", file=path
             ) from None
-        key = f"{hashlib.sha256(content).hexdigest()[:16]}/{path.name}"
-        files[key] = content
-        return key
+        folder = hashlib.sha256(b"".join(parts.values())).hexdigest()[:16]
+        files.update({f"{folder}/{each.name}": content for each, content in parts.items()})
+        return folder if path.is_dir() else f"{folder}/{path.name}"
 
     return case_dict(case, name)
 

@@ -17,7 +17,7 @@ _MICRONS = {"nm": 1e-3, "um": 1.0, "micron": 1.0, "microns": 1.0, "mm": 1e3, "cm
 _KNOWN = {"x", "y", "z", "radius", "phase", "id", "", *BUNGE}
 
 
-def _lengths(table: TextTable, scale: float, *names: str) -> Array:
+def lengths(table: TextTable, scale: float, *names: str) -> Array:
     """Columns in µm. A unit in a title takes the place of ``scale``."""
     units = [table.unit(name) for name in names]
     for name, unit in zip(names, units, strict=True):
@@ -39,10 +39,10 @@ def read_seeds(
     table = read_table(path, lambda names: {"x", "y", "z"} <= set(names), "`x,y,z`", bare_widths=[3])
     if not table.names:
         return GrainList(positions=table.numbers(range(3)) * scale), table
-    positions = _lengths(table, scale, "x", "y", "z")
+    positions = lengths(table, scale, "x", "y", "z")
     if scale != 1 and all(map(table.unit, "xyz")):
         note(f"microstructure.scale is not used for the places in {path.name}: their titles give the unit.")
-    radii = _not_negative(table, _lengths(table, scale, "radius")[:, 0]) if table.has("radius") else None
+    radii = _not_negative(table, lengths(table, scale, "radius")[:, 0]) if table.has("radius") else None
     orientations = None
     if angle_unit and table.has(*BUNGE) and any(map(table.unit, BUNGE)):
         note(f"microstructure.angle_unit is not used for {path.name}: no angle lacks its unit.")
@@ -65,7 +65,7 @@ def read_seeds(
 def read_radii(path: Path, scale: float = 1) -> Array:
     """(n,) µm, from a bare list or from a column called radius."""
     table = read_table(path, lambda names: "radius" in names, "`radius`", bare_widths=[1])
-    radii = _lengths(table, scale, "radius") if table.names else table.numbers([0]) * scale
+    radii = lengths(table, scale, "radius") if table.names else table.numbers([0]) * scale
     return _not_negative(table, radii[:, 0])
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from grainbem.arrays import Array, freeze
 from grainbem.materials.lattice import Lattice
+from grainbem.materials.laue import laue_class
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +34,10 @@ class Material:
 
     def __post_init__(self) -> None:
         freeze(self)
+
+    @property
+    def laue_class(self) -> str:
+        """That of the lattice, or "" for an isotropic material whose lattice nothing tells."""
+        lattice = self.lattice
+        untold = self.symmetry == "isotropic" and not (lattice.structure or lattice.has_hexagonal_axes)
+        return "" if untold else laue_class(lattice.symmetry)

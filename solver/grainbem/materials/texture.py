@@ -54,6 +54,14 @@ def sample(pool: Array, count: int, rng: Generator) -> Array:
     return pool[rng.permutation(len(pool))[rng.permutation(count) % len(pool)]]
 
 
+def weighted_sample(pool: Array, weights: Array, count: int, rng: Generator) -> Array:
+    """Members of ``pool``, each as often as its share of the ``weights`` (n,) asks, to within one."""
+    order = rng.permutation(len(pool))
+    ends = np.cumsum(weights[order] / weights.max())
+    places = (rng.permutation(count) + rng.random()) / max(count, 1) * ends[-1]
+    return pool[order[np.searchsorted(ends, places, side="right").clip(max=len(pool) - 1)]]
+
+
 def scattered(g: Array, spread: float, rng: Generator) -> Array:
     """``g`` turned by Gaussian rotation vectors, whose root-mean-square angle is ``spread`` degrees."""
     return g @ matrix_from_rotation_vector(rng.normal(0, np.radians(spread) / np.sqrt(3), (len(g), 3)))

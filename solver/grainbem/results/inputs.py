@@ -8,11 +8,14 @@ from pathlib import Path
 from grainbem.case.reading import case_dict
 from grainbem.case.schema import Case
 from grainbem.case.section import INPUTS
+from grainbem.formats.readers import slice_files
 from grainbem.results.folder import replacing, write_json
 from grainbem_client.shared.results import CASE
 
 
 def _file_digest(path: Path) -> str:
+    if path.is_dir():
+        return hashlib.sha256(" ".join(map(_file_digest, slice_files(path))).encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -26,15 +29,28 @@ def case_digest(case: Case) -> str:
     return hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()
 
 
+def _copy_file(source: Path, target: Path) -> None:
+    with replacing(target) as partial:
+        shutil.copyfile(source, partial)
+
+
+def _copy_slices(source: Path, target: Path) -> None:
+    partial = target.with_name(f".{target.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir()
+    for path in slice_files(source):
+        shutil.copyfile(path, partial / path.name)
+    partial.rename(target)
+
+
 def store_case(case: Case, folder: Path) -> None:
     def copy(source: Path) -> str:
-        target = folder.absolute() / INPUTS / source.name
+        target = folder.absolute() / INPUTS / (source.resolve() if source.is_dir() else source).name
         if target.exists() and _file_digest(target) != _file_digest(source):
             target = target.with_stem(f"{source.stem}-{_file_digest(source)[:8]}")
         if not target.exists():
             target.parent.mkdir(exist_ok=True)
-            with replacing(target) as partial:
-                shutil.copyfile(source, partial)
+            (_copy_slices if source.is_dir() else _copy_file)(source, target)
         return str(target)
 
     table = case_dict(case, copy)

@@ -14,16 +14,18 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
+from grainbem.formats.parsing.grids import MAX_VOXELS, LabelGrid
 from grainbem.formats.parsing.options import ReadOptions
 from grainbem.formats.parsing.text import read_bytes
 
-MAX_VOXELS = 512**3
+_LABELS = ("material", "featureids", "grain", "grains", "grainid", "grainids", "label", "labels")
+"""The names, in lower case, of the cell arrays that can give the grains. The first is DAMASK's."""
 
 
-def read_voxels(path: Path, options: ReadOptions) -> tuple[Array, Array]:
+def read_voxels(path: Path, options: ReadOptions) -> LabelGrid:
     """As ``read_grid``, with the size in µm. DAMASK's unit is the metre."""
     material, size = read_grid(path)
-    return material, size * (options.scale or 1e6)
+    return LabelGrid(material, size * (options.scale or 1e6))
 
 
 def read_grid(path: Path) -> tuple[Array, Array]:
@@ -55,11 +57,16 @@ def _grid(data: bytes, path: Path) -> tuple[Array, Array]:
     if not ((direction == np.eye(3)).all() and 1e-20 < size.max() < 1e4 * min(size.min(), 1e20)):
         raise InputError("the grid is turned, mirrored or flat. Check its Direction and Spacing.", file=path)
 
-    array = piece.find("CellData/DataArray[@Name='material']")
+    named = {
+        each.get("Name", "").lower().replace("_", ""): each for each in piece.findall("CellData/DataArray")
+    }
+    array = next((named[name] for name in _LABELS if name in named), None)
     values = None if array is None else _values(root, array, tail, int(cells.prod()), path)
     if values is None or not (values.min() >= 0 and values.max() < 1e9) or (values % 1).any():
         raise InputError(
-            "there is no cell array `material` of whole numbers from 0. Save the grid from DAMASK.", file=path
+            "there is no cell array `material`, `grain` or `FeatureIds` of whole numbers from 0. "
+            "Save the grid from DAMASK, or give its labels that name.",
+            file=path,
         )
     return values.astype(np.int64).reshape(cells, order="F"), size
 

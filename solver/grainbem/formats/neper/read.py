@@ -7,18 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from grainbem.arrays import Array, owners, starts
-from grainbem.errors import InputError, suggest
-from grainbem.formats.parsing.descriptors import WIDTHS, matrices
-from grainbem.formats.parsing.grains import GrainList, Grains
+from grainbem.errors import InputError
+from grainbem.formats.neper.cells import read_cells
+from grainbem.formats.parsing.grains import Grains
 from grainbem.formats.parsing.options import ReadOptions
 from grainbem.formats.parsing.text import read_text
 from grainbem.formats.parsing.tokens import Tokens
 from grainbem.geometry.model.tessellation import OUTSIDE, FaceKind, Tessellation
 from grainbem.geometry.model.welding import keep_corners, open_domains, with_central_apexes
 
-_INVERSE = {"2.0": "passive", "3.3": "passive", "3.4": "passive", "3.5": "active"}
-"""For each format, the convention word that means the inverse of our g."""
-_SHORT_NAMES = dict(zip(["R", "e", "ek", "er", "rtheta", "q", "g"], WIDTHS, strict=True))
+_VERSIONS = ("2.0", "3.3", "3.4", "3.5")
 
 
 def read_tess(path: Path, options: ReadOptions) -> Grains:
@@ -27,69 +25,33 @@ def read_tess(path: Path, options: ReadOptions) -> Grains:
     tokens = Tokens(path, read_text(path))
     tokens.expect("***tess")
     tokens.expect("**format")
-    if (version := tokens.word()) not in _INVERSE:
-        raise tokens.error(f"format {version[:20]!r} is unknown. Export one of {', '.join(_INVERSE)}.")
+    if (version := tokens.word()) not in _VERSIONS:
+        raise tokens.error(f"format {version[:20]!r} is unknown. Export one of {', '.join(_VERSIONS)}.")
     tokens.expect("**general")
     if (dimension := tokens.count()) != 3:
         raise tokens.error(f"the tessellation is {dimension}D. Make a 3D one, with Neper's `-dim 3`.")
     tokens.skip_to("**")
-    tokens.expect("**cell")
-    n_cells = tokens.count()
-    fields = _cell_fields(tokens, n_cells, version)
-    tokens.expect("**vertex")
-    vertices = tokens.numbers(tokens.count(), 5)[:, 1:4] * scale
-    tokens.expect("**edge")
-    tokens.words(4 * tokens.count())
+    n_cells = tokens.section("**cell")
+    rows = read_cells(tokens, n_cells, version != "3.5", scale)
+    vertices = tokens.numbers(tokens.section("**vertex"), 5)[:, 1:4] * scale
+    tokens.numbers(tokens.section("**edge"), 4)
     t = _polyhedra(tokens, n_cells, vertices, scale)
     while (section := tokens.word()) != "***end":
         if section in ("**periodicity", "**periodic"):
             t = _periodic(tokens, t, scale, options.note)
         tokens.skip_to("**")
-    _check(path, t)
-
-    seeds = fields.get("*seed")
-    groups = fields.get("*group")
-    return t, GrainList(
-        fields.get("*ori"),
-        None if groups is None else groups - min(groups.min(), 1),
-        None if seeds is None else seeds[:, 1:4] * scale,
-        None if seeds is None else np.abs(seeds[:, 4]) * scale,
-    )
-
-
-def _cell_fields(tokens: Tokens, count: int, version: str) -> dict[str, Array]:
-    if count == 0:
-        raise tokens.error("there are no cells. Export the file again.")
-    fields = {}
-    while not tokens.peek().startswith("**"):
-        name = tokens.word()
-        if name == "*seed":
-            fields[name] = tokens.numbers(count, 5)
-        elif name == "*group":
-            fields[name] = tokens.numbers(count, 1, whole=True)[:, 0]
-        elif name == "*ori":
-            fields[name] = _orientations(tokens, count, version)
-        elif name.startswith("*"):
-            tokens.skip_to("*")
-        else:
-            raise tokens.error(f"{name[:40]!r} is more than {count} cells need. Export the file again.")
-    return fields
-
-
-def _orientations(tokens: Tokens, count: int, version: str) -> Array:
-    descriptor, _, convention = tokens.word().partition(":")
-    descriptor = _SHORT_NAMES.get(descriptor, descriptor)
-    if descriptor not in WIDTHS:
-        raise tokens.error(
-            f"the descriptor {descriptor[:40]!r} is unknown. {suggest(descriptor[:40], WIDTHS)}"
+    kept = np.unique(t.face_domains[t.face_domains != OUTSIDE])
+    if len(kept) < n_cells:
+        empty = np.setdiff1d(np.arange(n_cells), kept) + 1
+        options.note(
+            f"{path.name}: the cells with no faces are dropped: {', '.join(map(str, empty[:20]))}"
+            f"{' and more' * (len(empty) > 20)}. The other {len(kept)} keep their order and their own "
+            "orientations, and are numbered from 1 without a gap."
         )
-    if convention not in ("", "active", "passive"):
-        raise tokens.error(f"the convention {convention[:40]!r} is unknown. Use active or passive.")
-    first, width = tokens.place, WIDTHS[descriptor]
-    g = matrices(
-        descriptor, tokens.numbers(count, width), lambda row, why: tokens.error(why, first + row * width)
-    )
-    return g.transpose(0, 2, 1) if convention == _INVERSE[version] else g
+        sides = np.where(t.face_domains == OUTSIDE, OUTSIDE, np.searchsorted(kept, t.face_domains))
+        t, rows = replace(t, face_domains=sides, domain_grain=np.arange(len(kept))), rows.take(kept)
+    _check(path, t, kept + 1)
+    return t, rows if options.edition > 1 else replace(rows, hexagonal_x="a")
 
 
 def _indices(tokens: Tokens, places: list[int] | range, count: int, what: str) -> tuple[Array, Array]:
@@ -100,11 +62,21 @@ def _indices(tokens: Tokens, places: list[int] | range, count: int, what: str) -
     return np.abs(ids) - 1, np.sign(ids)
 
 
+def _misused_face(path: Path, uses: Array, face: Array, cell: Array) -> InputError:
+    """``uses`` (n_faces, 2) counts the cells on each side, and each ``face`` is listed by its ``cell``."""
+    fault = "there are no faces"
+    for wrong in np.flatnonzero((uses.max(axis=1) > 1) | ~uses.any(axis=1))[:1]:
+        users = " and ".join(map(str, cell[face == wrong][:5] + 1))
+        fault = f"face {wrong + 1} bounds " + (f"cell {users} from the same side" if users else "no cell")
+        if not users:
+            fault += ", so a cell beside it is open"
+    return InputError(f"**polyhedron: {fault}. Export the file again.", file=path)
+
+
 def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array, scale: float) -> Tessellation:
-    tokens.expect("**face")
     loops: list[range] = []
     details: list[int] = []
-    for _ in range(tokens.count()):
+    for _ in range(tokens.section("**face")):
         tokens.count()
         loops.append(tokens.counted())
         if len(loops[-1]) < 3:
@@ -114,16 +86,14 @@ def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array, scale: float) -> T
     corner_vertex, _ = _indices(tokens, [at for loop in loops for at in loop], len(vertices), "vertex")
     plane_and_point = tokens.numbers_at(details).reshape(-1, 9)
 
-    tokens.expect("**polyhedron")
-    if tokens.count() != n_cells:
+    if tokens.section("**polyhedron") != n_cells:
         raise tokens.error(f"there should be {n_cells} polyhedra, one for each cell. Export the file again.")
     cells = [(tokens.count(), tokens.counted())[1] for _ in range(n_cells)]
+    tokens.end_section()
     face, sign = _indices(tokens, [at for cell in cells for at in cell], len(loops), "face")
     uses = np.bincount(2 * face + (sign < 0), minlength=2 * len(loops)).reshape(-1, 2)
     if not loops or uses.max() > 1 or not uses.any(axis=1).all():
-        raise tokens.error(
-            "each face must bound one cell, or two from opposite sides. Export the file again."
-        )
+        raise _misused_face(tokens.path, uses, face, owners(starts([len(cell) for cell in cells])))
     sides = np.full((len(loops), 2), OUTSIDE)
     sides[face, (sign < 0).astype(int)] = owners(starts([len(cell) for cell in cells]))
     inward = sides[:, 0] == OUTSIDE
@@ -214,7 +184,7 @@ def _periodic(tokens: Tokens, t: Tessellation, scale: float, note: Callable[[str
     return keep_corners(paired, ~copy[t.corner_face])
 
 
-def _check(path: Path, t: Tessellation) -> None:
+def _check(path: Path, t: Tessellation, ids: Array) -> None:
     flat = np.linalg.norm(t.face_area_vectors, axis=1) == 0
     flat[t.corner_face[(t.corners == t.corners[t.next_corner]).all(axis=1)]] = True
     faults = {
@@ -224,4 +194,4 @@ def _check(path: Path, t: Tessellation) -> None:
     }
     for fault, cells in faults.items():
         if len(cells):
-            raise InputError(f"cell {cells[0] + 1} {fault}. Export the file again.", file=path)
+            raise InputError(f"cell {ids[cells[0]]} {fault}. Export the file again.", file=path)

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,21 +51,23 @@ class TextTable:
     def unit(self, name: str) -> str:
         return self.units[self.names.index(name)]
 
-    def columns(self, *names: str) -> Array:
+    def columns(self, *names: str, nan: bool = False) -> Array:
         """(n_rows, n_names) float."""
         for name in names:
             if self.names.count(name) > 1:
                 raise InputError(f"two columns are called {name!r}. Rename or remove one.", file=self.path)
-        return self.numbers([self.names.index(name) for name in names])
+        return self.numbers([self.names.index(name) for name in names], nan)
 
-    def numbers(self, columns: Sequence[int]) -> Array:
-        """(n_rows, n_columns) float, by position."""
+    def numbers(self, columns: Sequence[int], nan: bool = False) -> Array:
+        """(n_rows, n_columns) float, by position. With ``nan``, a cell may hold that word."""
         values = np.empty((len(self.rows), len(columns)))
         for place, column in enumerate(columns):
             cells = [row[column] if column < len(row) else "" for row in self.rows]
             values[:, place] = [number(cell) for cell in cells]
             title = repr(self.names[column]) if self.names else column + 1
-            for row in np.flatnonzero(~(np.abs(values[:, place]) < 1e100))[:1]:
+            for row in np.flatnonzero(~(np.abs(values[:, place]) < 1e100)).tolist():
+                if nan and cells[row].lower() == "nan":
+                    continue
                 found = f"holds {cells[row][:40]!r}" if cells[row] else "is empty"
                 raise self.error(row, f"column {title} {found}. Give a plain number there.")
             grouped = [row for row, cell in enumerate(cells) if "," in cell and _GROUPED.fullmatch(cell)]
@@ -93,7 +95,7 @@ def number(cell: str) -> float:
         return math.nan
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split_cells(line: str, delimiter: str) -> list[str]:
     """A line's cells, without the empty ones at its end."""
     if delimiter == " ":
         cells = line.split()
@@ -113,8 +115,9 @@ def _title(cell: str) -> tuple[str, str]:
     return re.sub(r"[\s_\"'-]", "", found[1]), (found[2] or found[3] or "").strip()
 
 
-def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
-    for match in enumerate(text.split("\n"), 1):
+def filled_lines(lines: Iterable[str], first: int = 1) -> Iterator[tuple[int, str]]:
+    """Those that are not empty, with their numbers."""
+    for match in enumerate(lines, first):
         if match[1].strip(" \t;,|\"'\xa0"):
             yield match
 
@@ -134,7 +137,8 @@ def _header(
     line = re.sub(r"^ *[#%]+\s*", "", line[:100_000])
     for delimiter in _DELIMITERS:
         titles = [
-            _title(cell) for cell in (_WORD.findall(line) if delimiter == " " else _split(line, delimiter))
+            _title(cell)
+            for cell in (_WORD.findall(line) if delimiter == " " else split_cells(line, delimiter))
         ]
         if is_header([name for name, _ in titles]):
             return delimiter, titles
@@ -144,7 +148,7 @@ def _header(
 def _bare_delimiter(line: str) -> str | None:
     """What separates a line that holds numbers alone."""
     for delimiter in (";", " ", "\t", ","):
-        cells = _split(line, delimiter)
+        cells = split_cells(line, delimiter)
         if delimiter == " " and re.search(r",\s", line):
             continue
         if cells and not any(math.isnan(number(cell)) for cell in cells):
@@ -166,31 +170,63 @@ def read_table(
     A file with no header may be a bare list with one of ``bare_widths`` numbers on each line. With
     ``first_only``, a line that starts like the header begins another table, which is left unread.
     """
-    lines = list(_filled_lines(read_text(path) if text is None else text))
+    lines = list(filled_lines((read_text(path) if text is None else text).split("\n")))
+    return table_of(path, *layout(path, lines, is_header, wanted, bare_widths), first_only)
+
+
+def header_names(text: str, is_header: Callable[[Collection[str]], bool]) -> list[str]:
+    """Those of the first line that satisfies ``is_header``, if any does."""
+    lines = filled_lines(text.split("\n", _HEADER_LINES)[:_HEADER_LINES])
+    header = next((found for _, line in lines if (found := _header(line, is_header))), None)
+    return [name for name, _ in header[1]] if header else []
+
+
+def layout(
+    path: Path,
+    lines: list[tuple[int, str]],
+    is_header: Callable[[Collection[str]], bool] | None,
+    wanted: str,
+    bare_widths: Collection[int],
+) -> tuple[list[tuple[int, str]], str, list[tuple[str, str]]]:
+    """The lines that hold the rows, their delimiter, and the columns' names and units."""
     for index, (_, line) in enumerate(lines[:_HEADER_LINES]):
-        if header := _header(line, is_header):
-            return _rows(path, lines[index + 1 :], *header, first_only)
+        if is_header and (header := _header(line, is_header)):
+            return lines[index + 1 :], *header
     lines = [line for line in lines if not _is_comment(line[1])]
     for index, (_, line) in enumerate(lines[:_HEADER_LINES]):
         delimiter = _bare_delimiter(line)
-        if delimiter and (width := len(_split(line, delimiter))) in bare_widths:
-            above = _split(lines[index - 1][1], delimiter) if index else []
+        if delimiter and (width := len(split_cells(line, delimiter))) in bare_widths:
+            above = split_cells(lines[index - 1][1], delimiter) if index else []
             numeric = sum(not math.isnan(number(cell)) for cell in above)
             if width > 1 and (numeric > 1 or (len(above) == width and max(map(len, above)) < 5)):
                 break  # a damaged first row, or a header of other columns
-            return _rows(path, lines[index:], delimiter, [], first_only)
+            return lines[index:], delimiter, []
+    widths = [len(split_cells(line, mark)) for _, line in lines[:2] if (mark := _bare_delimiter(line))]
+    if bare_widths and widths and len(widths) == len(lines[:2]) and not set(widths) & set(bare_widths):
+        *others, last = sorted(bare_widths)
+        expected = f"{', '.join(map(str, others))} or {last}" if others else last
+        expected = f"at least {others[0]}" if len(others) > 5 else expected
+        raise InputError(
+            f"line {lines[0][0]}: there are {widths[0]} columns of numbers, and {expected} are expected. "
+            f"Give those, or a header with {wanted}.",
+            file=path,
+        )
     found = f"its first line is {lines[0][1][:60]!r}" if lines else "it is empty"
     raise InputError(
         f"the file has no header with {wanted}: {found}. Check it, or add that header.", file=path
     )
 
 
-def _rows(
-    path: Path, lines: list[tuple[int, str]], delimiter: str, titles: list[tuple[str, str]], first_only: bool
+def table_of(
+    path: Path,
+    lines: list[tuple[int, str]],
+    delimiter: str,
+    titles: list[tuple[str, str]],
+    first_only: bool = False,
 ) -> TextTable:
     table = TextTable(path, [name for name, _ in titles], [unit for _, unit in titles], [], [])
     for line_number, line in lines:
-        cells = _split(line, delimiter)
+        cells = split_cells(line, delimiter)
         if _is_comment(line) or not cells:
             continue
         if titles and cells[0][:1].isalpha():

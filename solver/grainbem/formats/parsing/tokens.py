@@ -17,6 +17,7 @@ class Tokens:
         self.path = path
         self.place = 0
         self._text = text
+        self._section = ""
         self._words = text.split()
 
     def error(self, message: str, place: int | None = None) -> InputError:
@@ -24,12 +25,14 @@ class Tokens:
         place = max(self.place - 1, 0) if place is None else place
         word = next(islice(re.finditer(r"\S+", self._text), place, None), None)
         line = self._text.count("\n", 0, word.start() if word else None) + 1
-        return InputError(f"line {line}: {message}", file=self.path)
+        return InputError(f"line {line}: {self._section}{message}", file=self.path)
 
     def words(self, count: int) -> list[str]:
         if self.place + count > len(self._words):
+            section, self._section = self._section.removesuffix(", "), ""
             raise self.error(
-                "the file ends too early. Copy or export it again.", max(len(self._words) - 1, 0)
+                f"the file ends too early{', ' * bool(section)}{section}. Copy or export it again.",
+                max(len(self._words) - 1, 0),
             )
         self.place += count
         return self._words[self.place - count : self.place]
@@ -45,6 +48,19 @@ class Tokens:
     def expect(self, wanted: str) -> None:
         if (word := self.word()) != wanted:
             raise self.error(f"{word[:40]!r} stands where {wanted!r} should. Export the file again.")
+
+    def section(self, title: str) -> int:
+        """The count that leads a section. Errors name both, until the next one begins."""
+        self.expect(title)
+        self._section = ""
+        count = self.count()
+        self._section = f"in {title}, whose count is {count}, "
+        return count
+
+    def end_section(self) -> None:
+        if not self.peek().startswith("**"):
+            raise self.error(f"{self.word()[:40]!r} is more than that needs. Export the file again.")
+        self._section = ""
 
     def skip_to(self, prefix: str) -> None:
         while not self.peek().startswith(prefix):

@@ -1,23 +1,24 @@
 """From a case to its polycrystal."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from grainbem.case.idle import grid_key_notes, heeded_options
 from grainbem.case.microstructure import Microstructure
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
 from grainbem.formats.parsing.grains import Grains
-from grainbem.formats.readers import GRAINS, Content, reader_of
+from grainbem.formats.readers import GRAINS, GRIDS, Content, reader_of
 from grainbem.geometry.generation.regularisation import regularised
 from grainbem.geometry.model.aggregate import Aggregate
-from grainbem.geometry.model.tessellation import Tessellation
 from grainbem.materials.orientation import matrix_from_bunge
 from grainbem.materials.texture import uniform
-from grainbem.preprocessing.microstructure.measured import from_features, from_voxels
+from grainbem.preprocessing.ids import check_grain_ids
+from grainbem.preprocessing.microstructure.crystals import Crystals
+from grainbem.preprocessing.microstructure.grids import labelled
+from grainbem.preprocessing.microstructure.measured import from_features
 from grainbem.preprocessing.microstructure.orientations import (
     read_options,
     textured,
@@ -30,6 +31,7 @@ from grainbem.preprocessing.microstructure.phases import (
     volume_shares,
 )
 from grainbem.preprocessing.microstructure.seeds import check_count, from_table, generated
+from grainbem.preprocessing.microstructure.shapes import grains_from_labels
 from grainbem.progress import Progress
 
 
@@ -43,27 +45,30 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
     progress.stage("microstructure")
     streams = for_seeds, for_phases, for_lattices, for_texture = np.random.default_rng(settings.seed).spawn(4)
     unused = [stream.bit_generator.state for stream in streams]
-    tessellation, rows = _grains(settings, for_seeds, progress)
+    crystals = Crystals(case, progress)
+    tessellation, rows = _grains(settings, crystals, for_seeds, progress)
     count = tessellation.n_grains
 
     for number, override in enumerate(case.grain, 1):
         check_grain_ids(override.ids, tessellation, f"grain.{number}.ids")
     phases = assign_phases(case, rows, tessellation.grain_volumes, for_phases, progress)
-    orientations = rows.orientations
-    if orientations is None:
-        orientations = uniform(count, for_lattices)
-        if settings.file and not settings.texture:
-            progress.note(f"{settings.file.name} gives no orientations, so they are drawn at random.")
-    orientations, parts = textured(orientations, phases, settings, for_texture, progress)
     drawn = phases.copy()
     for override in case.grain:
         if override.phase:
             phases[np.array(override.ids, dtype=int) - 1] = override.phase - 1
+    source = settings.orientations or settings.seeds or settings.file
+    if source and rows.orientations is not None:
+        orientations = crystals.on_our_axes(source, rows, phases)
+    else:
+        orientations = uniform(count, for_lattices)
+        if settings.file and not settings.texture:
+            progress.note(f"{settings.file.name} gives no orientations, so they are drawn at random.")
+    orientations, parts = textured(orientations, drawn, settings, crystals, for_texture, progress)
     for note in missing_phase_notes(case, phases):
         progress.note(note)
     if (moved := phases != drawn).any() and any(part.phase for part in settings.texture):
         orientations[moved], more = textured(
-            orientations[moved], phases[moved], settings, for_texture, progress
+            orientations[moved], phases[moved], settings, crystals, for_texture, progress
         )
         parts |= more
     for index in sorted(set(range(len(settings.texture))) - parts):
@@ -74,6 +79,10 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
         if override.orientation:
             orientations[np.array(override.ids, dtype=int) - 1] = matrix_from_bunge(override.orientation)
 
+    if settings.hexagonal_x and not crystals.turned and "hexagonal_x" in heeded_options(settings):
+        progress.note(
+            "microstructure.hexagonal_x is not used: no file gives a hexagonal crystal's orientation."
+        )
     seed_given = settings.seed != Microstructure.model_fields["seed"].default
     if seed_given and unused == [stream.bit_generator.state for stream in streams]:
         progress.note("microstructure.seed is not used: the input leaves nothing to chance.")
@@ -91,20 +100,21 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
     return Aggregate(tessellation, orientations, phases, np.arange(count), rows.positions, rows.radii)
 
 
-def check_grain_ids(ids: list[int], tessellation: Tessellation, key: str) -> None:
-    if max(ids, default=0) > tessellation.n_grains:
-        raise InputError(f"there is no grain {max(ids)}. Use ids from 1 to {tessellation.n_grains}.", key=key)
-
-
-def _grains(settings: Microstructure, rng: Generator, progress: Progress) -> Grains:
+def _grains(settings: Microstructure, crystals: Crystals, rng: Generator, progress: Progress) -> Grains:
     if settings.grains:
         return generated(settings.grains, settings, rng, progress)
     if settings.seeds:
         return from_table(settings.seeds, settings, progress)
     assert settings.file
-    reader = reader_of(settings.file, *GRAINS)
-    content = reader.read(settings.file, read_options(settings, progress))
-    return _MAKERS[reader.content](settings.file, content, settings, progress)
+    path, reader = settings.file, reader_of(settings.file, *GRAINS)
+    content = reader.read(path, read_options(settings, progress))
+    if reader.content in GRIDS:
+        grid = labelled(path, content, settings, crystals, progress)
+        return grains_from_labels(path, grid.grain, grid.size, grid.rows, settings, progress)
+    for note in grid_key_notes(settings):
+        progress.note(note)
+    maker = _from_tessellation if reader.content is Content.TESSELLATION else from_features
+    return maker(path, content, settings, progress)
 
 
 def _from_tessellation(path: Path, grains: Grains, settings: Microstructure, progress: Progress) -> Grains:
@@ -122,13 +132,6 @@ def _from_tessellation(path: Path, grains: Grains, settings: Microstructure, pro
             key="microstructure.periodic",
         )
     return tessellation, with_listed_orientations(rows, tessellation.n_grains, settings, progress)
-
-
-_MAKERS: dict[Content, Callable[[Path, Any, Microstructure, Progress], Grains]] = {
-    Content.TESSELLATION: _from_tessellation,
-    Content.VOXELS: from_voxels,
-    Content.FEATURES: from_features,
-}
 
 
 def _check_phase_numbers(case: Case) -> None:

@@ -1,5 +1,6 @@
-"""Laguerre grains fitted to a grid of voxels or to a table of features: their seeds, and the box."""
+"""Laguerre grains fitted to a table of features: their seeds, and the box."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,34 +10,10 @@ from grainbem.case.microstructure import Microstructure
 from grainbem.errors import InputError
 from grainbem.formats.parsing.grains import GrainList, Grains
 from grainbem.formats.parsing.table import TextTable
-from grainbem.preprocessing.microstructure.orientations import read_orientations, with_listed_orientations
+from grainbem.preprocessing.microstructure.orientations import with_listed_orientations
 from grainbem.preprocessing.microstructure.seeds import check_count, check_places, grown
-from grainbem.preprocessing.microstructure.shapes import fitted, grains_from_labels
+from grainbem.preprocessing.microstructure.shapes import fitted
 from grainbem.progress import Progress
-
-
-def from_voxels(
-    path: Path, voxels: tuple[Array, Array], settings: Microstructure, progress: Progress
-) -> Grains:
-    """One grain for each material that the grid uses, with that material's volume and centroid."""
-    material, size = voxels
-    used, grain = np.unique(material, return_inverse=True)
-    grain = grain.reshape(material.shape)
-    check_count(len(used), path)
-    rows = GrainList()
-    if settings.orientations:
-        rows = read_orientations(settings.orientations, settings, progress)
-        assert rows.orientations is not None
-        if used[-1] >= len(rows.orientations):
-            raise InputError(
-                f"{path.name} uses material {used[-1]} (counting from 0), and there are only "
-                f"{len(rows.orientations)}. Give the file that belongs to this grid.",
-                file=settings.orientations,
-            )
-        rows = rows.take(used)
-    if used[-1] >= len(used):
-        progress.note(f"{path.name} skips some materials. Its {len(used)} grains are numbered without a gap.")
-    return grains_from_labels(path, grain, size, rows, settings, progress)
 
 
 def from_features(
@@ -48,10 +25,13 @@ def from_features(
     centroids, volumes = rows.positions, rows.volumes
     check_count(len(centroids), path)
     rows = with_listed_orientations(rows, len(centroids), settings, progress)
-    if settings.size:
-        size = np.array(settings.size)
-    else:
-        size = _likely_box(centroids, volumes)
+    size, corner = _box(centroids, volumes, settings.size)
+    if corner.any():
+        centroids = centroids - corner
+        rows = replace(rows, positions=centroids)
+        place = ", ".join(f"{value:.4g}" for value in corner)
+        progress.note(f"{path.name}: its box is taken to start at ({place}) µm, which becomes the origin.")
+    if not settings.size:
         box = " × ".join(f"{side:.4g}" for side in size)
         progress.note(
             f"{path.name} states no box, so it is taken as {box} µm. Set microstructure.size to change it."
@@ -78,13 +58,28 @@ def from_features(
     return grown(rows, size, settings, progress)
 
 
-def _likely_box(centroids: Array, volumes: Array | None) -> Array:
-    """A box that starts at the origin has its centre at the centroid of all its grains."""
-    size = 2 * np.average(centroids, axis=0, weights=volumes)
-    fits = size.min() > 1e-4 * size.max() > 0 and (centroids >= 0).all() and (centroids <= size).all()
-    if not fits or (volumes is not None and abs(volumes.sum() / size.prod() - 1) > 0.2):
-        raise InputError(
-            "the features do not fill a box that starts at the origin, so its size cannot be told. Give it.",
-            key="microstructure.size",
-        )
-    return size if volumes is None else size * np.cbrt(volumes.sum() / size.prod())
+def _box(centroids: Array, volumes: Array | None, given: tuple[float, ...] | None) -> tuple[Array, Array]:
+    """The box's size and its low corner. Its centre is the centroid of all the grains that fill it."""
+    centre, origin = np.average(centroids, axis=0, weights=volumes), np.zeros(3)
+
+    def holds(size: Array, corner: Array) -> bool:
+        return bool((np.abs((centroids - corner) / size - 0.5) <= 0.5 + 1e-9).all())
+
+    if given:
+        size = np.array(given)
+        moved = not holds(size, origin) and holds(size, centre - size / 2)
+        return size, centre - size / 2 if moved else origin
+    size = 2 * centre
+    fits = size.min() > 1e-4 * size.max() > 0 and holds(size, origin)
+    if fits and (volumes is None or abs(volumes.sum() / size.prod() - 1) <= 0.2):
+        return size if volumes is None else size * np.cbrt(volumes.sum() / size.prod()), origin
+    if volumes is not None:  # a side L has the variance L²/12, of which each grain has its own share within
+        variance = np.average((centroids - centre) ** 2 + volumes[:, None] ** (2 / 3) / 12, 0, volumes)
+        size = np.sqrt(12 * variance)
+        filled = volumes.sum() / size.prod()
+        size *= np.cbrt(filled)
+        if abs(filled - 1) <= 0.2 and size.min() > 1e-4 * size.max() and holds(size, centre - size / 2):
+            return size, centre - size / 2
+    raise InputError(
+        "the features do not fill a box, so its size cannot be told. Give it.", key="microstructure.size"
+    )

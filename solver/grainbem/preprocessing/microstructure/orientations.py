@@ -15,6 +15,7 @@ from grainbem.formats.parsing.options import ReadOptions
 from grainbem.formats.readers import Content, reader_of
 from grainbem.materials import texture
 from grainbem.materials.orientation import matrix_from_bunge
+from grainbem.preprocessing.microstructure.crystals import Crystals
 from grainbem.progress import Progress
 
 
@@ -44,11 +45,28 @@ def with_listed_orientations(
             'draw from the file with a [[microstructure.texture]] of type = "list".',
             file=settings.orientations,
         )
-    phases = rows.phases if listed.phases is None else listed.phases
-    return replace(rows, orientations=listed.orientations, phases=phases, phase_names=listed.phase_names)
+    if listed.weights is not None and np.ptp(listed.weights) > 0:
+        progress.note(
+            f"{settings.orientations.name}: its weights are not used, as each row goes to one grain. "
+            'A [[microstructure.texture]] of type = "list" draws by them.'
+        )
+    return listed_instead(rows, listed)
 
 
-def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress) -> Array:
+def listed_instead(rows: GrainList, listed: GrainList) -> GrainList:
+    """``rows`` with the orientations of ``listed``, and with its phases if it has any."""
+    kinds = rows if listed.phases is None else listed
+    return replace(
+        rows,
+        orientations=listed.orientations,
+        hexagonal_x=listed.hexagonal_x,
+        phases=kinds.phases,
+        phase_names=kinds.phase_names,
+        phase_classes=kinds.phase_classes,
+    )
+
+
+def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress) -> GrainList:
     assert part.file
     listed = read_orientations(part.file, settings, progress)
     assert listed.orientations is not None
@@ -60,12 +78,23 @@ def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress)
             f"{part.file.name} has orientations of phases {present[:20]}. Choose one.",
             key=f"{key}.file_phase",
         )
-    return listed.orientations[phases == wanted]
+    pool = listed.take(phases == wanted)
+    if pool.weights is not None and not pool.weights.any():
+        raise InputError("all its weights are 0. Give some orientation a weight.", file=part.file)
+    return pool
 
 
-def _draw(part: Texture, pool: Array | None, count: int, rng: Generator) -> Array:
+def _draw(part: Texture, pool: GrainList | None, phases: Array, crystals: Crystals, rng: Generator) -> Array:
+    """For grains of the case's ``phases``."""
+    count = len(phases)
     if pool is not None:
-        g = texture.sample(pool, count, rng)
+        assert part.file and pool.orientations is not None
+        rows = np.arange(len(pool.orientations))
+        if pool.weights is None or np.ptp(pool.weights) == 0:
+            rows = texture.sample(rows, count, rng)
+        else:
+            rows = texture.weighted_sample(rows, pool.weights, count, rng)
+        g = crystals.on_our_axes(part.file, pool.take(rows), phases)
     elif part.direction:
         g = texture.fibre(part.direction, "xyz".index(part.axis), count, rng)
     elif part.name:
@@ -78,7 +107,12 @@ def _draw(part: Texture, pool: Array | None, count: int, rng: Generator) -> Arra
 
 
 def textured(
-    orientations: Array, phases: Array, settings: Microstructure, rng: Generator, progress: Progress
+    orientations: Array,
+    phases: Array,
+    settings: Microstructure,
+    crystals: Crystals,
+    rng: Generator,
+    progress: Progress,
 ) -> tuple[Array, set[int]]:
     """``orientations`` drawn anew for the phases that have a texture, and the parts that got a grain.
 
@@ -99,7 +133,7 @@ def textured(
         shares = np.cumsum([parts[index].weight for index in chosen])
         groups = np.split(grains, np.round(shares[:-1] / shares[-1] * len(grains)).astype(int))
         for index, group in zip(chosen, groups, strict=True):
-            orientations[group] = _draw(parts[index], pools[index], len(group), rng)
+            orientations[group] = _draw(parts[index], pools[index], phases[group], crystals, rng)
             if len(group):
                 drawn.add(index)
     return orientations, drawn

@@ -8,7 +8,7 @@ from grainbem.case.schema import Case
 from grainbem.errors import InputError
 from grainbem.geometry.model.aggregate import Aggregate
 from grainbem.geometry.model.tessellation import FaceKind
-from grainbem.preprocessing.microstructure.aggregate import check_grain_ids
+from grainbem.preprocessing.ids import check_grain_ids
 from grainbem.solving.boundaries.properties import CohesiveProperties
 
 

@@ -10,7 +10,7 @@ from grainbem.errors import InputError
 from grainbem.geometry.model.tessellation import WALLS, FaceKind, Tessellation
 from grainbem.geometry.model.voids import find_pores, recessed_faces
 from grainbem.materials.tensors import BASIS, COMPONENTS, to_tensor
-from grainbem.preprocessing.microstructure.aggregate import check_grain_ids
+from grainbem.preprocessing.ids import check_grain_ids
 from grainbem.solving.boundaries.loading import NORMAL, Patterns
 from grainbem_client.shared.loads import AXES, COMMON_LOADS, sliding_direction, unit_gradient
 

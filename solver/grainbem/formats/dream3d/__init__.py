@@ -1,0 +1,1 @@
+"""DREAM.3D's files."""

@@ -1,0 +1,1 @@
+"""Bare arrays of labels, as image analysis leaves them."""

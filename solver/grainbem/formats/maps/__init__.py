@@ -1,0 +1,1 @@
+"""Maps of measured points, each with an orientation."""
