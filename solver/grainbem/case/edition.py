@@ -8,6 +8,7 @@ records its edition, and the code that corrects a meaning keeps the old one for 
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
    Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
    ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
+   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it a box.
 """
 
 from collections.abc import Mapping
@@ -41,3 +42,10 @@ def recorded_edition(record: Mapping[str, Any]) -> int:
     """That of a result's summary, or of an ensemble's manifest."""
     edition = record.get("edition")
     return edition if isinstance(edition, int) else 1
+
+
+def as_first_written(table: dict[str, Any]) -> dict[str, Any]:
+    """A whole case with the defaults that the first edition wrote out. Its ensembles name their records so."""
+    grains = {"periodic": False} | table["microstructure"]
+    grains.pop("grain_shapes", None)
+    return table | {"microstructure": grains}
