@@ -18,13 +18,14 @@ from grainbem_client.shared.system import patiently
 
 FORMAT = 1
 SUMMARY, CASE, HISTORY, GRAINS = "summary.json", "case.json", "history.csv", "grains.csv"
+BOUNDARIES = "boundaries.csv"
 COLLECTION, CHECKPOINT, STEPS = "result.pvd", "checkpoint.npz", "steps"
 STEP_SUFFIXES = {"surface": "vtp", "volume": "vtu", "state": "npz"}
 
 Table = dict[str, NDArray[Any]]
 """Columns by name, in the file's order."""
 
-_WHOLE = ("step", "iterations", "id", "parent", "phase", "faces")
+_WHOLE = ("step", "iterations", "id", "parent", "phase", "faces", "grain_1", "grain_2")
 
 
 def step_file(kind: str, step: int) -> str:
@@ -69,10 +70,12 @@ def read_stored_case(folder: Path) -> dict[str, Any]:
 
 
 def read_table(path: Path) -> Table:
-    """The history or the table of grains, also after a spreadsheet has saved it."""
+    """The history or the table of grains or of boundaries, also after a spreadsheet has saved it."""
     try:
         lines = patiently(path.read_bytes).decode("utf-8-sig").splitlines()
         names, *rows = filter(None, csv.reader(lines, skipinitialspace=True))
+        if path.name == BOUNDARIES:
+            rows = [[cell or "nan" for cell in row] for row in rows]
         columns = np.array(rows, dtype=float).reshape(len(rows), len(names)).T.copy()
     except (OSError, ValueError, csv.Error):
         raise damaged(path) from None

@@ -74,6 +74,15 @@ class GrainBEMTessellation(CaseWriter):
             from_key(f"{_GRAINS}.angle_unit", advanced=True),
             from_key(f"{_GRAINS}.hexagonal_x", advanced=True),
         ),
+        *under(
+            "Map",
+            from_key(f"{_GRAINS}.threshold"),
+            from_key(f"{_GRAINS}.smallest_grain"),
+            from_key(f"{_GRAINS}.thickness"),
+            from_key(f"{_GRAINS}.slice_spacing"),
+            from_key(f"{_GRAINS}.crop"),
+            from_key(f"{_GRAINS}.euler_frame"),
+        ),
         *_texture("weight", "phase"),
         *under("Mesh", from_key("mesh.density"), others("mesh", advanced=True)),
     )

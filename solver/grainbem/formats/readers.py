@@ -125,9 +125,11 @@ def by_suffix(path: Path, *wanted: Content) -> Reader | None:
 
 
 def has_grid(file: Path | None) -> bool:
-    """Whether a microstructure's ``file`` gives the grain at each point of a grid."""
-    reader = by_suffix(file, *GRAINS) if file else None
-    return reader is not None and reader.content not in (Content.TESSELLATION, Content.FEATURES)
+    """Whether a microstructure's ``file`` is a map or a grid of labels. One that cannot be read is not."""
+    try:
+        return file is not None and reader_of(file, *GRAINS).content in GRIDS
+    except InputError:
+        return False
 
 
 def options_heeded(file: Path | None, seeds: Path | None, lists: Iterable[Path]) -> set[str]:

@@ -11,6 +11,7 @@ from grainbem.jobs.summary import describe_phases
 from grainbem.preprocessing.physics.lattices import lattice_notes
 from grainbem.preprocessing.physics.materials import phase_materials
 from grainbem.progress import Progress
+from grainbem.results.boundaries import Boundaries
 from grainbem.results.folder import check_free, claiming
 from grainbem.results.inputs import store_case
 from grainbem.results.writing import ResultWriter
@@ -23,12 +24,18 @@ def build_case(
     out, started = Path(out), time.monotonic()
     check_free(out, force)
     phases = describe_phases(case)
-    for note in lattice_notes(case, phase_materials(case)):
+    materials = phase_materials(case)
+    for note in lattice_notes(case, materials):
         progress.note(note)
     with using_threads():
         aggregate, mesh = meshed_aggregate(case, progress, solving=False)
     nodes = number_nodes(aggregate.tessellation, mesh)
-    writer = ResultWriter(out, {"total_steps": 0, "phases": phases, "notes": progress.notes}, started)
+    writer = ResultWriter(
+        out,
+        {"total_steps": 0, "phases": phases, "notes": progress.notes},
+        started,
+        Boundaries(aggregate, materials),
+    )
     with claiming(out):
         check_free(out, force)
         with writer.recording_failure("Make room, and build again with --force."):

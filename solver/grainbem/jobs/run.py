@@ -18,6 +18,7 @@ from grainbem.jobs.job import prepare
 from grainbem.jobs.resuming import resumed
 from grainbem.jobs.summary import describe_phases
 from grainbem.progress import Progress
+from grainbem.results.boundaries import Boundaries
 from grainbem.results.checkpoint import Checkpoint, read_checkpoint
 from grainbem.results.folder import check_free, claiming, is_empty, read_summary
 from grainbem.results.inputs import case_digest, store_case
@@ -88,7 +89,8 @@ def run_case(
             checkpoint = read_checkpoint(out) if resume else None
             if checkpoint:
                 job, checkpoint = resumed(job, checkpoint, progress)
-            writer = ResultWriter(out, summary, started - earlier.get("seconds", 0))
+            boundaries = Boundaries(job.problem.aggregate, job.problem.materials)
+            writer = ResultWriter(out, summary, started - earlier.get("seconds", 0), boundaries)
             with writer.recording_failure("Make room, and go on with --resume."):
                 _solve_into(writer, job, progress, cache, checkpoint)
 

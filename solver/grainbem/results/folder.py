@@ -13,6 +13,7 @@ from grainbem_client.errors import FileError
 from grainbem_client.shared import convergence
 from grainbem_client.shared import results as stored
 from grainbem_client.shared.results import (
+    BOUNDARIES,
     CHECKPOINT,
     COLLECTION,
     GRAINS,
@@ -135,7 +136,7 @@ def clear(folder: Path, was_result: bool) -> None:
         GRAINS,
         convergence.MANIFEST,
         convergence.PICTURE,
-        *(_DRAWN if was_result else ()),
+        *((BOUNDARIES, *_DRAWN) if was_result else ()),
     ]:
         remove(folder / name)
     for path in (folder / STEPS).glob("*"):

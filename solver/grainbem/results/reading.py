@@ -11,6 +11,7 @@ from grainbem.arrays import Array
 from grainbem.errors import InputError
 from grainbem.results.folder import own_errors, read_summary
 from grainbem_client.shared.results import (
+    BOUNDARIES,
     GRAINS,
     HISTORY,
     read_arrays,
@@ -51,6 +52,11 @@ class Result:
     def steps(self) -> int:
         """The number of the last step written."""
         return max(len(self.history.get("step", ())) - 1, 0)
+
+    @property
+    def boundaries(self) -> Columns:
+        """boundaries.csv, a row a grain boundary at the last step. An empty cell is NaN."""
+        return _read_columns(self.path / BOUNDARIES)
 
     @property
     def case(self) -> dict[str, Any]:

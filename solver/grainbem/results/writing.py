@@ -13,6 +13,7 @@ from grainbem.arrays import Array
 from grainbem.elements.nodes import Nodes
 from grainbem.errors import Cancelled, PathError, SolveError
 from grainbem.geometry.model.aggregate import Aggregate
+from grainbem.results.boundaries import Boundaries
 from grainbem.results.domains import domain_arrays
 from grainbem.results.ensemble import remove_ensemble
 from grainbem.results.folder import clear, remove, replacing, write_json, write_text
@@ -30,6 +31,10 @@ def _line(values: Iterable[Any]) -> str:
     return ",".join(value if isinstance(value, str) else f"{value + 0:.12g}" for value in values) + "\n"
 
 
+def _text(table: Array) -> str:
+    return "".join(map(_line, [table.dtype.names or (), *table.tolist()]))
+
+
 def _save(path: Path, arrays: dict[str, Any]) -> None:
     with replacing(path) as partial, partial.open("wb") as file:
         np.savez(file, **arrays)
@@ -41,8 +46,9 @@ class ResultWriter:
     ``summary`` may be changed at will; it is written with every step.
     """
 
-    def __init__(self, folder: Path, summary: dict[str, Any], started: float) -> None:
+    def __init__(self, folder: Path, summary: dict[str, Any], started: float, boundaries: Boundaries) -> None:
         self.folder = folder
+        self._boundaries = boundaries
         self.summary = {
             "format": names.FORMAT,
             "version": __version__,
@@ -117,7 +123,7 @@ class ResultWriter:
         with replacing(self.folder / step_file("surface", 0)) as partial:
             surfaces.write(partial)
         _save(self.folder / step_file("state", 0), {"grains": table})
-        self._list([step_file("surface", 0)], table)
+        self._list([step_file("surface", 0)], table, self._boundaries.columns(aggregate, nodes))
 
     def write_step(self, step: Step, row: dict[str, float], volume: Volume | None) -> None:
         now, problem = step.equilibrium, step.equilibrium.problem
@@ -147,14 +153,13 @@ class ResultWriter:
         history = [*(self._history or [_line(row)]), _line(row.values())]
         write_text(self.folder / names.HISTORY, "".join(history))
         self._history, self.summary["steps"] = history, step.number
-        self._list(files, table)
+        self._list(files, table, self._boundaries.columns(problem.aggregate, problem.nodes, step))
         if step.state:
             _save(self.folder / names.CHECKPOINT, step.state)
 
-    def _list(self, files: list[str], grains: Array) -> None:
+    def _list(self, files: list[str], grains: Array, boundaries: dict[str, Array]) -> None:
         self._files.append(files)
         write_text(self.folder / names.COLLECTION, collection(self._files))
-        write_text(
-            self.folder / names.GRAINS, "".join(map(_line, [grains.dtype.names or (), *grains.tolist()]))
-        )
+        write_text(self.folder / names.GRAINS, _text(grains))
+        write_text(self.folder / names.BOUNDARIES, _text(as_table(boundaries)).replace(",nan", ","))
         self.write_summary()

@@ -14,6 +14,7 @@ class Aggregate:
     phases : (n_grains,) int, from 0
     parents : (n_grains,) int; a grain's own index unless cleavage made it
     seeds : (n_grains, 3) float in µm, and radii : (n_grains,) float, where the input has them
+    laue_classes : each grain's, or "", as the input's file states it
     """
 
     tessellation: Tessellation
@@ -22,6 +23,7 @@ class Aggregate:
     parents: Array
     seeds: Array | None = None
     radii: Array | None = None
+    laue_classes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         freeze(self)

@@ -10,6 +10,7 @@ from grainbem.case.microstructure import Microstructure
 from grainbem.case.schema import Case
 from grainbem.errors import InputError
 from grainbem.formats.parsing.grains import Grains
+from grainbem.formats.parsing.grids import PointMap
 from grainbem.formats.readers import GRAINS, GRIDS, Content, reader_of
 from grainbem.geometry.generation.regularisation import regularised
 from grainbem.geometry.model.aggregate import Aggregate
@@ -99,7 +100,10 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
             progress.note(
                 f"microstructure.regularize removed no edge at short_edge = {settings.short_edge:g}."
             )
-    return Aggregate(tessellation, orientations, phases, np.arange(count), rows.positions, rows.radii)
+    classes = tuple(map(rows.class_of, [0] * count if rows.phases is None else rows.phases.tolist()))
+    return Aggregate(
+        tessellation, orientations, phases, np.arange(count), rows.positions, rows.radii, classes
+    )
 
 
 def _grains(settings: Microstructure, crystals: Crystals, rng: Generator, progress: Progress) -> Grains:
@@ -112,6 +116,8 @@ def _grains(settings: Microstructure, crystals: Crystals, rng: Generator, progre
     content = reader.read(path, read_options(settings, progress))
     if reader.content in GRIDS:
         grid = labelled(path, content, settings, crystals, progress)
+        if isinstance(content, PointMap) and settings.periodic is None:  # what was measured does not repeat
+            settings = settings.model_copy(update={"periodic": False})
         return grains_from_labels(path, grid.grain, grid.size, grid.rows, settings, progress)
     for note in grid_key_notes(settings):
         progress.note(note)

@@ -48,7 +48,7 @@ def grains_from_labels(
         f"and {100 * share:.1f} % of the voxels match."
     )
     if not periodic and wraps(grain):
-        remarks.append("its grains run on through all the walls. Leave out `periodic` for a periodic cell.")
+        remarks.append('its grains run on through all the walls. Set periodic = "whole" for a periodic cell.')
     for remark in remarks:
         progress.note(f"{path.name}: {remark}")
     return tessellation, rows
