@@ -8,6 +8,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
    A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it
    a box. The mesh follows the cohesive zone, and is collocated further inside.
+   Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
+   ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
 """
 
 from collections.abc import Mapping

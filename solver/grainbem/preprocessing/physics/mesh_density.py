@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from grainbem.case.schema import MOST_DENSITY, Case
-from grainbem.geometry.meshing.faces import element_size_at
+from grainbem.geometry.meshing.faces import element_size_at, mesh_faces
 from grainbem.geometry.model.aggregate import Aggregate
-from grainbem.geometry.model.tessellation import Tessellation
+from grainbem.geometry.model.tessellation import FaceKind, Tessellation
 from grainbem.materials.material import Material
 from grainbem.materials.moduli import nearest_isotropic
 from grainbem.preprocessing.physics.boundaries import boundary_properties
@@ -42,7 +42,7 @@ def cohesive_zone(case: Case, aggregate: Aggregate, materials: list[Material]) -
     strengths, zones = law.strength, 1 / (compliances.sum(axis=1) * law.softening)
     weak = math.inf
     if len(faces):
-        areas, order = np.linalg.norm(t.face_area_vectors[faces], axis=1), np.argsort(strengths)
+        areas, order = t.face_areas[faces], np.argsort(strengths)
         weak = strengths[order[np.searchsorted(np.cumsum(areas[order]), areas.sum() / 4)]]
     if any(phase.cleavage for phase in case.phase):
         from grainbem.preprocessing.physics.cleavage import phase_planes
@@ -68,16 +68,26 @@ def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float
         budget /= _SLIP_OR_CLEAVAGE
     if case.mesh.elements == "discontinuous":
         budget /= _DISCONTINUOUS
-    affordable = [1.0, *(density for density in _DENSITIES if domain_unknowns(density) ** 2 <= budget)]
-    needed = _needed_density(tessellation, zone)
-    return next((density for density in affordable if density >= needed), affordable[-1])
+    chosen, needed = 1.0, _needed_density(tessellation, zone)
+    for density in _DENSITIES[1:]:
+        if chosen >= needed or _mean_entries(tessellation, density) > budget:
+            break
+        chosen = density
+    return chosen
+
+
+def _mean_entries(t: Tessellation, density: float) -> float:
+    """Of a domain's matrix. Measured grains differ too much for a rule, so they are meshed."""
+    if not t.curved:
+        return domain_unknowns(density) ** 2
+    return float(np.mean((3 * t.domain_sums(np.diff(mesh_faces(t, density).point_start))) ** 2))
 
 
 def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -> list[str]:
     needed = _needed_density(tessellation, zone)
     if density >= needed:
         return []
-    size = element_size_at(tessellation, density)
+    size = _crack_element(tessellation) / density
     error = _ERROR_AT_ONE_ZONE * math.sqrt(size / zone)
     amount = f"up to about {error:.0f} %" if error < _MOST_ERROR else f"{_MOST_ERROR} % or more"
     enough = math.ceil(2 * needed) / 2
@@ -95,4 +105,12 @@ def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -
 
 
 def _needed_density(tessellation: Tessellation, zone: float) -> float:
-    return element_size_at(tessellation, 1.0) / (_LARGEST_ELEMENT * zone)
+    return _crack_element(tessellation) / (_LARGEST_ELEMENT * zone)
+
+
+def _crack_element(t: Tessellation) -> float:
+    """The elements' size at density 1. Among measured grains, those of the large boundaries count most."""
+    size, inner = element_size_at(t, 1.0), t.face_kind == FaceKind.BOUNDARY
+    if t.face_coarseness is None or not inner.any():
+        return size
+    return size * float(np.average(t.face_coarseness[inner], weights=t.face_areas[inner]))
