@@ -142,6 +142,13 @@ class Tessellation:
         return sum_by(self.corner_face, np.cross(spokes, spokes[self.next_corner]) / 2, self.n_faces)
 
     @cached_property
+    def face_normals(self) -> Array:
+        """(n_faces, 3) along the area vectors. A face that encloses a grain has none, and may get zeros."""
+        return self.face_area_vectors / (
+            np.linalg.norm(self.face_area_vectors, axis=1, keepdims=True) + 1e-300
+        )
+
+    @cached_property
     def face_areas(self) -> Array:
         """(n_faces,) µm². That of a warped or curved face is more than its area vector's length."""
         t = self.facets

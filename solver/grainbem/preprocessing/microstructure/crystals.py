@@ -47,7 +47,7 @@ class Crystals:
         if not (key or starred or any(rows.phase_classes)):
             return g
         own = np.zeros(len(g), np.int64) if rows.phases is None else rows.phases
-        for source, phase in (divmod(int(pair), 2**32) for pair in np.unique(own * 2**32 + phases)):
+        for source, phase in (divmod(int(pair), 2**32) for pair in np.unique(own * np.int64(2**32) + phases)):
             stated = rows.class_of(source)
             self._compare(path, stated, phase)
             if not self._is_hexagonal(rows, stated, phase):

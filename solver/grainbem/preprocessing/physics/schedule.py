@@ -55,7 +55,7 @@ def _imposed_strains(patterns: Patterns, tessellation: Tessellation) -> Array:
     bending, add their departures from its mean.
     """
     vectors, places = tessellation.face_area_vectors, tessellation.face_apex - tessellation.box[0]
-    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    normals = tessellation.face_normals
     own = patterns.displacement[..., :NORMAL] + patterns.displacement[..., NORMAL:] * normals
     moves = own + np.einsum("cij,fj->cfi", patterns.gradient, places) * patterns.macroscopic[:, None]
     gradient, departures = np.zeros_like(patterns.gradient), []
@@ -115,7 +115,7 @@ def _driven_ends(
 
     The others are what holds the body, or else the wall across from them.
     """
-    facing = t.face_area_vectors[:, axis] / np.linalg.norm(t.face_area_vectors, axis=1)
+    facing = t.face_normals[:, axis]
     areas = t.face_area_vectors[driven, axis]
     sense = -1 if areas.sum() < -1e-6 * np.abs(areas).sum() else 1
     pulled = driven & (sense * facing > -0.5) & (t.face_wall != 2 * axis + (sense < 0))
