@@ -120,7 +120,7 @@ def test_a_map_gives_columns_with_the_true_areas(axis):
 
 @pytest.mark.parametrize("periodic", ["whole", "cut"])
 def test_a_periodic_grid_has_no_surface(periodic):
-    labels = np.roll(ball(20, 0.35), (7, 10, 3), (0, 1, 2))
+    labels = np.roll(ball(20, 0.35), (7, 10, 6), (0, 1, 2))
     t = surfaces(labels, 1, periodic)
     assert set(t.face_kind) == {FaceKind.BOUNDARY, FaceKind.SEAM}
     assert np.mean(voxelise(t, labels.shape) == labels) > 0.98

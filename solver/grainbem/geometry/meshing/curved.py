@@ -10,7 +10,7 @@ from grainbem.arrays import Array, starts, sum_by
 from grainbem.geometry.meshing.mesh import FaceMesh
 from grainbem.geometry.model.tessellation import Tessellation
 
-_CREASE = math.cos(math.radians(55))
+_CREASE = math.cos(math.radians(60))
 """Two triangles that meet at a sharper angle share no points, as two faces do not."""
 _LONGEST = 1.3
 """An edge is halved above this many times the face's element size."""

@@ -20,7 +20,7 @@ from grainbem.geometry.surfacing.crossings import ENTRIES, Buckets, buckets_of, 
 from grainbem.geometry.surfacing.editing import MOST_ROWS, Editor, attempt, editor_of, sketch
 from grainbem.geometry.surfacing.net import GONE, Net, row, seen
 
-_TOLERANCE = 0.4
+_TOLERANCE = 0.5
 """The rms distance from a point's planes, in voxels, that the grid cannot tell from none."""
 _TOLERANCE_OF_REACH = 0.022
 """The same on a fine grid, as a share of the longest edge."""
@@ -32,6 +32,8 @@ _POLISHING = 4
 """Rounds at the full length."""
 _CENTRING, _VOLUME = 0.02, 3.0
 """Weights, beside the planes, of a point's wish to be central, and of the volumes."""
+_LOOSE = 0.05
+"""The planes leave a direction free if less than this share of them resists it."""
 _FAIR, _GOOD = 0.3, 0.8
 """Qualities: an edit may leave a triangle fair, and good ones are left alone."""
 _COLLAPSE, _FLIP, _RELAX = range(3)
@@ -103,16 +105,22 @@ def _tolerance(reach: float) -> float:
 
 @kernel
 def _best_place(total: Array, editor: Editor, domains: int, walls: int, centring: float, work: Array) -> Any:
-    """From the origin, which it is drawn to. The place stays on the ``walls`` that the origin is on."""
+    """From the origin, which draws it where the planes leave it free. It stays on the origin's ``walls``."""
     gains = editor.gains
     scale = (total[0] + total[4] + total[8]) + 1e-12
     largest = 1e-12
     for at in range(domains):
         largest = max(largest, dot(row(gains, at), row(gains, at)))
+    # With Â = A / scale, ε (Â + ε)⁻¹ (1 − Â) is 1 where Â is 0, and 0 across a flat face.
+    for i in range(3):
+        for j in range(3):
+            work[i, j] = total[3 * i + j] / scale + (i == j) * _LOOSE
+    u, v, w = row(work, 0), row(work, 1), row(work, 2)
+    inverse, factor = (cross(v, w), cross(w, u), cross(u, v)), (1 + _LOOSE) / dot(u, cross(v, w))
     for i in range(3):
         work[3, i] = total[_B + i]
         for j in range(3):
-            work[i, j] = total[3 * i + j] + (i == j) * centring * scale
+            work[i, j] = total[3 * i + j] + centring * scale * _LOOSE * (factor * inverse[i][j] - (i == j))
         for at in range(domains):
             weight = _VOLUME * scale / largest * gains[at, i]
             work[3, i] += weight * gains[at, 3]

@@ -9,6 +9,7 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
+from grainbem.geometry.meshing.faces import mesh_faces
 from grainbem.geometry.model.tessellation import Tessellation
 from grainbem.geometry.surfacing.coarsening import coarsened
 from grainbem.geometry.surfacing.crossings import move_safely
@@ -27,7 +28,7 @@ _NARROWEST = 0.6
 """Smaller domains are meshed as if they had this share of the mean grain's width."""
 _SHORTEST_PERIOD = 12
 """Voxels. A periodic grid with fewer is sampled more finely."""
-_MOST_NODES, _NODES_A_PART = 600, 300
+_MOST_NODES, _NODES_A_PART = 800, 400
 """A domain's matrix grows with the square of its nodes, so one with more than the first is divided."""
 _DIVISIONS = 3
 
@@ -75,7 +76,7 @@ def surfaces_of(
         domains = apart_from_images(domains, wrapping)
         net, centres = grid.net(domains)
         tessellation = tessellation_of(net, grid.size, centres, domains.grain, size, axes)
-        nodes = _node_counts(tessellation)
+        nodes = tessellation.domain_sums(np.diff(mesh_faces(tessellation).point_start))
         if nodes.max() <= _MOST_NODES or division == _DIVISIONS:
             break
         domains = divided(domains, grid.parts(domains, net, centres, nodes))
@@ -143,9 +144,3 @@ class _Grid:
             )
             part[tuple(own.T)] = bisections(voxels, points, math.ceil(nodes[domain] / _NODES_A_PART))
         return part
-
-
-def _node_counts(t: Tessellation) -> Array:
-    """(n_domains,) the vertices of each one's faces, face by face."""
-    face = np.unique(t.corner_face * len(t.vertices) + t.corner_vertex) // len(t.vertices)
-    return t.domain_sums(np.bincount(face))

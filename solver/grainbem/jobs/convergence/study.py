@@ -15,7 +15,7 @@ from grainbem.case.schema import Case
 from grainbem.compiled.threads import using_threads
 from grainbem.errors import Cancelled, InputError, SolveError
 from grainbem.formats import readers
-from grainbem.formats.readers import Content, reader_of
+from grainbem.formats.readers import Content, has_grid, reader_of
 from grainbem.jobs.convergence.extrapolation import limit, rms
 from grainbem.jobs.convergence.meshes import MOST_MESHES, Refinement, refinements
 from grainbem.jobs.convergence.quantities import GRAIN_STRESS, Quantity, quantities
@@ -186,8 +186,12 @@ def _findings(results: list[Result], levels: list[Refinement], progress: Progres
     notes = _runs_notes(results, levels)
     file = levels[0].case.microstructure.file
     if file and reader_of(file, *readers.GRAINS).content is not Content.TESSELLATION:
+        settings = levels[0].case.microstructure
+        shapes = (
+            "smooth surfaces" if has_grid(file) and settings.grain_shapes == "measured" else "convex grains"
+        )
         notes.append(
-            f"These errors are the mesh's, on convex grains fitted to {file.name}. The fit's own error is "
+            f"These errors are the mesh's, on {shapes} fitted to {file.name}. The fit's own error is "
             "not in them, and may be far larger."
         )
         progress.note(notes[-1])
