@@ -92,9 +92,8 @@ def test_a_stiff_sphere_against_eshelby(tmp_path):
     volume = read_mesh(tmp_path / "out" / "steps" / "volume_0001.vtu")
     corners = volume.points[volume.cells]
     sizes = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6
-    assert np.bincount(volume.on_cells["grain"], np.abs(sizes))[1:] == pytest.approx(
-        [1 - share, share], rel=0.01
-    )
+    assert np.bincount(volume.on_cells["grain"], sizes)[1:] == pytest.approx([1 - share, share], rel=1e-3)
+    assert np.abs(sizes).sum() < 1.02  # cells that are not convex reach a little beyond themselves
     np.testing.assert_allclose(volume.on_cells["stress"][volume.on_cells["grain"] == 2, :3], inside, rtol=0.1)
 
 
@@ -129,7 +128,6 @@ def test_a_wavy_map_cracks_through_and_spends_its_toughness(tmp_path):
         "load": {"axis": "x", "displacement": 0.3, "steps": 15},
     }
     rows = history(case)
-    print({k: v[-1] for k, v in rows.items()}, rows["sig_xx"])
     assert abs(rows["sig_xx"][-1]) < 0.05 * rows["sig_xx"].max()
     assert rows["failed_area"][-1] > 20 * 5
     assert rows["intergranular_energy"][-1] == pytest.approx(19.52 * rows["intergranular_area"][-1], rel=1e-3)
@@ -180,12 +178,6 @@ def cleaving(tmp_path):
 
 def test_a_cleavage_crack_starts_at_its_strength_and_parts_a_grain_around_another(tmp_path):
     result = grainbem.run(cleaving(tmp_path), tmp_path / "out")
-    print(
-        result.summary["peak_stress"],
-        result.history["sig_zz"],
-        result.history["transgranular_area"],
-        result.summary["notes"],
-    )
     assert_error("cleavage of a crystal", "0.1 %", result.summary["peak_stress"] / 300 - 1)
     assert abs(result.history["sig_zz"][-1]) < 3
     assert result.history["failed_area"][-1] == pytest.approx(4 * 4, rel=1e-6)
@@ -198,7 +190,7 @@ def test_converge_refines_curved_grains(tmp_path):
         "load": PULL,
     }
     study = grainbem.converge(case, tmp_path / "out", ratio=1.5)
-    print(study)
+    assert study["settled"]
     unknowns = [mesh["unknowns"] for mesh in study["meshes"]]
     assert unknowns[0] < unknowns[1] / 1.3 < unknowns[2] / 1.3**2
 

@@ -1,5 +1,6 @@
 """Displacement and stress at any points of a written step."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +36,11 @@ def probe(
     slips = [kind_of_result(summary).follows_path and bool(p["slip_normals"]) for p in summary["phases"]]
     slipping = np.array(slips)[state["domain_phase"]]
 
-    def in_domain(domain: int) -> tuple[Array, Array, Array, Array]:
+    def in_domain(chosen: Array, towards: Array | None, domain: int) -> tuple[Array, Array, Array, Array]:
         """Which points are in it, their images there, where they are evaluated, and their nine values."""
         _, surface, crystal = domains[domain]
-        found, images = _locate(surface, flat, period)
+        found, images = _locate(surface, flat[chosen], period, towards)
+        found = chosen[found]
         inside = _off_surface(surface, images)
         if slipping[domain] or not len(found):
             return found, images, inside, np.zeros((len(found), 9))
@@ -52,9 +54,16 @@ def probe(
     owner, values = np.full(len(flat), -1), np.full((len(flat), 9), np.nan)
     images, inside = flat.copy(), flat.copy()
     with using_threads():
-        for domain, (found, *arrays) in enumerate(thread_map(in_domain, range(len(domains)))):
-            owner[found] = domain
-            images[found], inside[found], values[found] = arrays
+        # On a curved boundary the way to either centre may lead out. A way that all share leads into one.
+        for shared in (False, True):
+            if len(left := np.flatnonzero(owner < 0)):
+                towards = (
+                    np.average(summary["box"], axis=0, weights=[1, 1.07]) - flat[left] if shared else None
+                )
+                search = thread_map(partial(in_domain, left, towards), range(len(domains)))
+                for domain, (found, *arrays) in enumerate(search):
+                    owner[found] = domain
+                    images[found], inside[found], values[found] = arrays
     if (in_cells := np.append(slipping, False)[owner]).any():
         values[in_cells] = sample_volume(volume_file, inside[in_cells])
     values[:, :3] += (flat - images) @ to_tensor(strain)
@@ -63,8 +72,13 @@ def probe(
     return {"grain": grain, "displacement": values[..., :3], "stress": values[..., 3:]}
 
 
-def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Array, Array]:
-    """The indices of the ``points`` that have an image in the closed domain, and those images."""
+def _locate(
+    surface: Surface, points: Array, period: Array | None, towards: Array | None
+) -> tuple[Array, Array]:
+    """The indices of the ``points`` that have an image in the closed domain, and those images.
+
+    Each is tested a little ``towards`` (n, 3) from its place, or else towards the domain's centre.
+    """
     centre, size = surface.points.mean(axis=0), np.ptp(surface.points, axis=0)
     low = surface.points.min(axis=0) - _TOUCHING * size
     images = points[None]
@@ -73,9 +87,9 @@ def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Arra
         images = low + (points - low) % period + (shifts * period)[:, None]
     image, found = np.nonzero(((images >= low) & (images <= low + 1.001 * size)).all(axis=-1))
     images = images[image, found]
-    enclosed = winding(surface, images + _TOUCHING * (centre - images)) > 0.5
-    if _heights(surface)[1].min() <= 0:  # on a hollow, inside is away from the centre
-        enclosed[~enclosed] = winding(surface, (images - _TOUCHING * (centre - images))[~enclosed]) > 0.5
+    enclosed = (
+        winding(surface, images + _TOUCHING * (centre - images if towards is None else towards[found])) > 0.5
+    )
     return found[enclosed], images[enclosed]
 
 

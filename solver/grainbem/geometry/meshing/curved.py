@@ -10,10 +10,15 @@ from grainbem.arrays import Array, starts, sum_by
 from grainbem.geometry.meshing.mesh import FaceMesh
 from grainbem.geometry.model.tessellation import Tessellation
 
-_CREASE = math.cos(math.radians(60))
+_CREASE = math.cos(math.radians(65))
 """Two triangles that meet at a sharper angle share no points, as two faces do not."""
 _LONGEST = 1.3
 """An edge is halved above this many times the face's element size."""
+_ASIDE, _KINK = 0.15, math.radians(15)
+"""An inner point is collocated this share along two of its edges, or less if its triangles tilt by less.
+
+The traction is continuous there and the normal is not. At the point itself that error is at its largest, and
+leaves the stress in a stiff sphere of 36 triangles 8 % too high."""
 
 
 def count_points(t: Tessellation, h: float) -> float:
@@ -120,7 +125,7 @@ def _halved(points: Array, triangles: Array, limit: Array) -> tuple[Array, Array
 
 
 def _collocation(points: Array, triangles: Array, inset: float) -> tuple[Array, Array]:
-    """An inner point is collocated where it is, and one on a rim in the triangle that is most central."""
+    """Each point's triangle, which is the most central of its own, and the weights in it."""
     corners, point = points[triangles], triangles.ravel()
     areas = np.linalg.norm(_area_vectors(corners), axis=1).repeat(3)
     inwards = (corners.mean(axis=1, keepdims=True) - corners).reshape(-1, 3)
@@ -139,6 +144,8 @@ def _collocation(points: Array, triangles: Array, inset: float) -> tuple[Array, 
     along = shares * inset * along.sum(axis=1, keepdims=True).clip(0.4, 0.9)
     rim = np.zeros(len(points), bool)
     rim[point[_twins(triangles) < 0]] = True
-    along *= rim[:, None]
+    vectors = sum_by(point, _area_vectors(corners).repeat(3, axis=0), len(points))
+    kinks = np.arccos((np.linalg.norm(vectors, axis=1) / np.bincount(point, areas)).clip(0, 1))
+    along[~rim] = (_ASIDE * np.minimum(kinks / _KINK, 1) * (kinks > 1e-6))[~rim, None]
     weights = np.column_stack([1 - along.sum(axis=1), along])
     return use // 3, np.take_along_axis(weights, (np.arange(3) - use[:, None]) % 3, 1)

@@ -7,11 +7,14 @@ import numpy as np
 from grainbem.arrays import Array, starts
 from grainbem.geometry.model.tessellation import Tessellation
 
+_FINEST = 0.6
+"""The least coarseness: a higher density need not divide every speck."""
+
 
 def curved_faces(facets: Tessellation, face: Array, coarseness: Array | None = None) -> Tessellation:
     """Each triangular face of ``facets`` becomes a part of its ``face``, in the order that they have.
 
-    Without a ``coarseness``, a face's elements are as large as its triangles, or as the mean edge.
+    Without a ``coarseness``, a face's elements are as large as its triangles, unless those are very small.
     """
     order = np.argsort(face, kind="stable")
     start, corner = starts(np.bincount(face)), (3 * order[:, None] + np.arange(3)).ravel()
@@ -22,7 +25,7 @@ def curved_faces(facets: Tessellation, face: Array, coarseness: Array | None = N
         longest = np.bincount(face, areas * np.linalg.norm(edges, axis=2).max(axis=1)) / np.bincount(
             face, areas
         )
-        coarseness = np.maximum(longest / facets.edge_lengths.mean(), 1.0)
+        coarseness = np.maximum(longest / facets.edge_lengths.mean(), _FINEST)
     return replace(
         facets,
         corner_start=3 * start,
