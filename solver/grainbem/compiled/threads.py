@@ -35,6 +35,11 @@ def simd_kernel(function: Callable[..., Any]) -> Any:
     return kernel(function, fastmath={"reassoc", "contract", "arcp", "nsz", "afn"})
 
 
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel for other kernels to call often. It makes no array, and so need not count references."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def cache_folder() -> str | None:
     """Where compiled kernels are kept, if anywhere."""
     folder: str | None = kernel(cache_folder).stats.cache_path

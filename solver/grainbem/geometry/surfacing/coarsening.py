@@ -13,7 +13,7 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.compiled.simd import inlined
-from grainbem.compiled.threads import kernel
+from grainbem.compiled.threads import kernel, lean_kernel
 from grainbem.compiled.vectors import along, cross, dot
 from grainbem.geometry.model.tessellation import OUTSIDE
 from grainbem.geometry.surfacing.crossings import ENTRIES, Buckets, buckets_of, corners_from, quality
@@ -103,7 +103,7 @@ def _tolerance(reach: float) -> float:
     return max(_TOLERANCE, _TOLERANCE_OF_REACH * reach)
 
 
-@kernel
+@lean_kernel
 def _best_place(total: Array, editor: Editor, domains: int, walls: int, centring: float, work: Array) -> Any:
     """From the origin, which draws it where the planes leave it free. It stays on the origin's ``walls``."""
     gains = editor.gains
@@ -136,7 +136,7 @@ def _best_place(total: Array, editor: Editor, domains: int, walls: int, centring
     return factor * dot(b, cross(v, w)), factor * dot(b, cross(w, u)), factor * dot(b, cross(u, v))
 
 
-@kernel
+@lean_kernel
 def _is_linked(net: Net, editor: Editor, rows: int, of_first: int, domains: int) -> bool:
     """Whether a collapse leaves every domain's own surface as it was connected.
 
@@ -144,7 +144,7 @@ def _is_linked(net: Net, editor: Editor, rows: int, of_first: int, domains: int)
     it must be the corners opposite the edge. The plan's first rows are those ``of_first`` end.
     """
     triangles, sides, plan = net.triangles, net.sides, editor.plan
-    for at in range(domains):
+    for at in range(domains if domains > 2 else 1):  # two domains have the same triangles here
         domain = editor.touched[at]
         on_edge = around_first = around_second = False
         for one in range(rows):
@@ -176,7 +176,7 @@ def _is_linked(net: Net, editor: Editor, rows: int, of_first: int, domains: int)
     return True
 
 
-@kernel
+@lean_kernel
 def _merge(net: Net, buckets: Buckets, editor: Editor, quadrics: Array, a: int, b: int, work: Array) -> bool:
     """Collapse the edge from a to b, leaving a. If they are one point, move it towards its neighbours."""
     points, walls, reach, triangles, _, period = net
@@ -239,7 +239,7 @@ def _merge(net: Net, buckets: Buckets, editor: Editor, quadrics: Array, a: int, 
     return True
 
 
-@kernel
+@lean_kernel
 def _flip(net: Net, buckets: Buckets, editor: Editor, corner: int) -> bool:
     """Swap the edge that follows a corner for the other diagonal, inside a face that is nearly flat there."""
     points, walls, reach, triangles, _, period = net

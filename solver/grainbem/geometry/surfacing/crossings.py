@@ -8,7 +8,7 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.compiled.simd import inlined
-from grainbem.compiled.threads import kernel
+from grainbem.compiled.threads import kernel, lean_kernel
 from grainbem.compiled.vectors import along, cross, dot
 from grainbem.geometry.surfacing.net import GONE, Net, row, seen
 
@@ -104,7 +104,7 @@ def corners_from(points: Array, triangles: Array, triangle: int, origin: Any, pe
     )
 
 
-@kernel
+@lean_kernel
 def measure(points: Array, triangles: Array, period: Array, triangle: int, bounds: Array) -> None:
     origin = row(points, triangles[triangle, 0])
     _, b, c = corners_from(points, triangles, triangle, origin, period)
@@ -118,27 +118,32 @@ def measure(points: Array, triangles: Array, period: Array, triangle: int, bound
 
 
 @inlined
-def _range(centre: float, half: float, scale: float, count: int) -> Any:
-    """The first bucket along an axis, and how many. They wrap round, whether or not the net does."""
-    first = math.floor((centre - half) * scale + 0.5)
-    return first % count, min(math.floor((centre + half) * scale + 0.5) - first + 1, count)
+def _range(centre: float, half: float, scale: float) -> Any:
+    """The first bucket along an axis and the last, before they wrap round. They do so in a box too."""
+    return math.floor((centre - half) * scale + 0.5), math.floor((centre + half) * scale + 0.5)
 
 
 @inlined
 def _wrapped(index: int, count: int) -> int:
-    return index - count if index >= count else index
+    return index if 0 <= index < count else index % count
 
 
 @inlined
-def enter(buckets: Buckets, triangle: int) -> None:
+def enter(buckets: Buckets, triangle: int, before: Array) -> None:
+    """List the triangle in the buckets that its bounds reach, and that those ``before`` (6,) did not."""
     bounds, counts, scale, head, entries, _, tally = buckets
-    x, nx = _range(bounds[triangle, 0], bounds[triangle, 3], scale[0], counts[0])
-    y, ny = _range(bounds[triangle, 1], bounds[triangle, 4], scale[1], counts[1])
-    z, nz = _range(bounds[triangle, 2], bounds[triangle, 5], scale[2], counts[2])
-    for i in range(x, x + nx):
-        for j in range(y, y + ny):
+    x = _range(bounds[triangle, 0], bounds[triangle, 3], scale[0])
+    y = _range(bounds[triangle, 1], bounds[triangle, 4], scale[1])
+    z = _range(bounds[triangle, 2], bounds[triangle, 5], scale[2])
+    u = _range(before[0], before[3], scale[0])
+    v = _range(before[1], before[4], scale[1])
+    w = _range(before[2], before[5], scale[2])
+    for i in range(x[0], x[1] + 1):
+        for j in range(y[0], y[1] + 1):
             line = (_wrapped(i, counts[0]) * counts[1] + _wrapped(j, counts[1])) * counts[2]
-            for k in range(z, z + nz):
+            for k in range(z[0], z[1] + 1):
+                if (u[0] <= i <= u[1]) & (v[0] <= j <= v[1]) & (w[0] <= k <= w[1]):
+                    continue
                 bucket, entry = line + _wrapped(k, counts[2]), tally[ENTRIES]
                 if entry < len(entries):
                     entries[entry, 0], entries[entry, 1] = triangle, head[bucket]
@@ -156,19 +161,19 @@ def _overlaps(bounds: Array, triangle: int, centre: Any, half: Any, period: Arra
     )
 
 
-@kernel
+@lean_kernel
 def gather(buckets: Buckets, period: Array, centre: Any, half: Any, found: Array) -> int:
     """List the triangles whose bounds meet a box, and return their number."""
     bounds, counts, scale, head, entries, visit, tally = buckets
     tally[VISIT] += 1
-    x, nx = _range(centre[0], half[0], scale[0], counts[0])
-    y, ny = _range(centre[1], half[1], scale[1], counts[1])
-    z, nz = _range(centre[2], half[2], scale[2], counts[2])
+    x = _range(centre[0], half[0], scale[0])
+    y = _range(centre[1], half[1], scale[1])
+    z = _range(centre[2], half[2], scale[2])
     count, now = 0, tally[VISIT]
-    for i in range(x, x + nx):
-        for j in range(y, y + ny):
+    for i in range(x[0], x[1] + 1):
+        for j in range(y[0], y[1] + 1):
             line = (_wrapped(i, counts[0]) * counts[1] + _wrapped(j, counts[1])) * counts[2]
-            for k in range(z, z + nz):
+            for k in range(z[0], z[1] + 1):
                 entry = head[line + _wrapped(k, counts[2])]
                 while entry >= 0:
                     triangle, entry = entries[entry, 0], entries[entry, 1]
@@ -178,7 +183,28 @@ def gather(buckets: Buckets, period: Array, centre: Any, half: Any, found: Array
     return count
 
 
-@kernel
+@inlined
+def drop_alike(net: Net, bounds: Array, own: Array, others: Array, count: int) -> int:
+    """If the triangles ``own`` are a nearly flat part of one face, drop the ``others`` that continue it."""
+    sides, mean = net.sides, (0.0, 0.0, 0.0)
+    first, second = sides[own[0], 0], sides[own[0], 1]
+    for triangle in own:
+        mean = along(mean, 1.0, row(bounds[:, 6:], triangle))
+    least = math.sqrt((1 + _ALIKE) / 2 * dot(mean, mean))
+    for triangle in own:
+        if sides[triangle, 0] != first or sides[triangle, 1] != second:
+            return count
+        if dot(mean, row(bounds[:, 6:], triangle)) <= least:
+            return count
+    kept = 0
+    for index in range(count):
+        other = others[kept] = others[index]
+        alike = (sides[other, 0] == first) & (sides[other, 1] == second)
+        kept += not (alike & (dot(mean, row(bounds[:, 6:], other)) > least))
+    return kept
+
+
+@lean_kernel
 def _pierces(p: Any, q: Any, a: Any, b: Any, c: Any) -> bool:
     """Whether the segment pq meets the triangle abc. One that lies in its plane does not."""
     normal = cross(along(b, -1.0, a), along(c, -1.0, a))
@@ -204,22 +230,30 @@ def _shared(triangles: Array, one: int, other: int) -> int:
     return bits
 
 
-@kernel
+@inlined
+def _aside(corners: Any, shared: int, origin: Any, normal: Any) -> bool:
+    """Whether the corners that are not ``shared`` are all well to one side of a plane."""
+    low, high = np.inf, -np.inf
+    for k, corner in enumerate(corners):
+        if not shared >> k & 1:
+            height = dot(along(corner, -1.0, origin), normal)
+            low, high = min(low, height), max(high, height)
+    return low > 1e-3 or high < -1e-3
+
+
+@lean_kernel
 def first_clash(net: Net, bounds: Array, triangle: int, others: Array, count: int) -> int:
     """The first of ``count`` ``others`` that the triangle crosses, doubles or folds onto; or −1."""
     points, _, _, triangles, sides, period = net
-    centre = row(bounds, triangle)
-    half = bounds[triangle, 3], bounds[triangle, 4], bounds[triangle, 5]
+    centre, half, normal = row(bounds, triangle), row(bounds[:, 3:], triangle), row(bounds[:, 6:], triangle)
     own = corners_from(points, triangles, triangle, centre, period)
     for index in range(count):
         other = others[index]
-        agreement = 0.0
-        for axis in range(6, 9):
-            agreement += bounds[triangle, axis] * bounds[other, axis]
-        alike = sides[other, 0] == sides[triangle, 0] and sides[other, 1] == sides[triangle, 1]
-        if other == triangle or (alike and agreement > _ALIKE and _shared(triangles, triangle, other) != 7):
+        if not _overlaps(bounds, other, centre, half, period):
             continue
-        if triangles[other, 0] == GONE or not _overlaps(bounds, other, centre, half, period):
+        agreement = dot(normal, row(bounds[:, 6:], other))
+        alike = sides[other, 0] == sides[triangle, 0] and sides[other, 1] == sides[triangle, 1]
+        if other == triangle or triangles[other, 0] == GONE or (alike and agreement > _ALIKE):
             continue
         mine, theirs = _shared(triangles, triangle, other), _shared(triangles, other, triangle)
         far = corners_from(points, triangles, other, centre, period)
@@ -232,6 +266,8 @@ def first_clash(net: Net, bounds: Array, triangle: int, others: Array, count: in
             u, v = cross(edge, along(own[tip], -1.0, base)), cross(edge, along(far[far_tip], -1.0, base))
             if dot(u, v) >= _SHARPEST * math.sqrt(dot(u, u) * dot(v, v)):
                 return int(other)
+            continue
+        if _aside(far, theirs, own[0], normal) or _aside(own, mine, far[0], row(bounds[:, 6:], other)):
             continue
         for k in range(3):
             after = k + 1 if k < 2 else 0
@@ -252,8 +288,9 @@ def _measure_all(net: Net, bounds: Array) -> None:
 @kernel
 def _enter_all(buckets: Buckets) -> bool:
     """Whether a fifth of the room is left, and enough for any one edit."""
+    nowhere = np.full(6, -1e6, np.float32)
     for triangle in range(len(buckets.bounds)):
-        enter(buckets, triangle)
+        enter(buckets, triangle, nowhere)
     return bool(buckets.tally[ENTRIES] + len(buckets.head) < 0.8 * len(buckets.entries))
 
 

@@ -11,12 +11,13 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.compiled.simd import inlined
-from grainbem.compiled.threads import kernel
+from grainbem.compiled.threads import kernel, lean_kernel
 from grainbem.compiled.vectors import along, cross, dot
 from grainbem.geometry.model.tessellation import OUTSIDE
 from grainbem.geometry.surfacing.crossings import (
     Buckets,
     corners_from,
+    drop_alike,
     enter,
     first_clash,
     gather,
@@ -41,7 +42,8 @@ class Editor(NamedTuple):
 
     first : (n,) int32, and following : (3m,) int32, chains of the corners 3 · triangle + k at each point
     volumes : (n_domains, 2) float, each domain's own, and what edits have added
-    plan : (MOST_ROWS, 3) int64, and saved : (MOST_ROWS, 3) int32, its triangles as they were
+    plan : (MOST_ROWS, 3) int64
+    saved : (MOST_ROWS, 3) int32, and boxes : (MOST_ROWS, 6) float32, its triangles and their bounds before
     shapes : (2, MOST_ROWS, 3, 3) float, their corners before and after, from the edit's origin
     touched : (2 MOST_ROWS,) int64, the plan's domains, and gains : (2 MOST_ROWS, 4) float, for each
     found : (m + 1,) int32, triangles nearby
@@ -53,6 +55,7 @@ class Editor(NamedTuple):
     volumes: Array
     plan: Array
     saved: Array
+    boxes: Array
     shapes: Array
     touched: Array
     gains: Array
@@ -69,6 +72,7 @@ def editor_of(net: Net, volumes: Array, slab: bool) -> Editor:
         volumes,
         np.empty((MOST_ROWS, 3), np.int64),
         np.empty((MOST_ROWS, 3), np.int32),
+        np.empty((MOST_ROWS, 6), np.float32),
         np.empty((2, MOST_ROWS, 3, 3)),
         np.empty(2 * MOST_ROWS, np.int64),
         np.empty((2 * MOST_ROWS, 4)),
@@ -110,7 +114,7 @@ def slot(touched: Array, count: int, domain: int) -> int:
     return at
 
 
-@kernel
+@lean_kernel
 def sketch(net: Net, editor: Editor, rows: int, mover: int, origin: Any) -> int:
     """Fill in the plan's shapes, with the ``mover`` at the ``origin``. Returns the number of its domains.
 
@@ -158,7 +162,7 @@ def _inside(x: Any, apex: Any, base: Any) -> bool:
     return min(parts) > 0 or max(parts) < 0
 
 
-@kernel
+@lean_kernel
 def attempt(
     net: Net,
     buckets: Buckets,
@@ -176,7 +180,7 @@ def attempt(
     worst before.
     """
     points, walls, reach, triangles, sides, period = net
-    first, following, volumes, plan, saved, shapes, touched, gains, found, slab = editor
+    first, following, volumes, plan, saved, boxes, shapes, touched, gains, found, slab = editor
     worst_before = worst = 1.0
     low = high = x
     flat = True
@@ -247,9 +251,11 @@ def attempt(
         triangle, corner, point = plan[index, 0], plan[index, 1], plan[index, 2]
         for k in range(3):
             saved[index, k] = triangles[triangle, k]
+            boxes[index, k], boxes[index, 3 + k] = bounds[triangle, k], bounds[triangle, 3 + k]
         triangles[triangle, 0 if point == GONE else corner] = point
         if point != GONE:
             measure(points, triangles, period, triangle, bounds)
+    count = drop_alike(net, bounds, plan[:rows, 0], found, count)
     for index in range(rows if count else 0):
         if plan[index, 2] != GONE and first_clash(net, bounds, plan[index, 0], found, count) >= 0:
             for axis in range(3 if mover >= 0 else 0):
@@ -268,7 +274,7 @@ def attempt(
                 if point != GONE:
                     following[3 * triangle + k], first[point] = first[point], 3 * triangle + k
         if point != GONE:
-            enter(buckets, triangle)
+            enter(buckets, triangle, boxes[index])
         else:
             bounds[triangle, 3] = -np.inf
     for at in range(domains):
