@@ -8,7 +8,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
    Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
    ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
-   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it a box.
+   A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it
+   a box. The mesh follows the cohesive zone, and is collocated further inside.
 """
 
 from collections.abc import Mapping
@@ -19,6 +20,9 @@ from pydantic import PrivateAttr
 from grainbem.case.section import Section
 
 EDITION = 2
+
+FIRST_DENSITY, FIRST_INSET = 1.0, 0.5
+"""Edition 1's default mesh, and where it was collocated."""
 
 
 class Dated(Section):
@@ -45,7 +49,7 @@ def recorded_edition(record: Mapping[str, Any]) -> int:
 
 
 def as_first_written(table: dict[str, Any]) -> dict[str, Any]:
-    """A whole case with the defaults that the first edition wrote out. Its ensembles name their records so."""
+    """A whole case with the defaults that edition 1 wrote out. Its ensembles name their records by it."""
     grains = {"periodic": False} | table["microstructure"]
     grains.pop("grain_shapes", None)
     return table | {"microstructure": grains}

@@ -28,7 +28,7 @@ def build_case(
     for note in lattice_notes(case, materials):
         progress.note(note)
     with using_threads():
-        aggregate, mesh = meshed_aggregate(case, progress, solving=False)
+        case, aggregate, mesh = meshed_aggregate(case, materials, progress, solving=False)
     nodes = number_nodes(aggregate.tessellation, mesh)
     writer = ResultWriter(
         out,

@@ -216,13 +216,9 @@ def first_clash(net: Net, bounds: Array, triangle: int, others: Array, count: in
         agreement = 0.0
         for axis in range(6, 9):
             agreement += bounds[triangle, axis] * bounds[other, axis]
-        if (
-            agreement > _ALIKE
-            and sides[other, 0] == sides[triangle, 0]
-            and sides[other, 1] == sides[triangle, 1]
-        ):
-            if other == triangle or _shared(triangles, triangle, other) != 7:
-                continue
+        alike = sides[other, 0] == sides[triangle, 0] and sides[other, 1] == sides[triangle, 1]
+        if other == triangle or (alike and agreement > _ALIKE and _shared(triangles, triangle, other) != 7):
+            continue
         if triangles[other, 0] == GONE or not _overlaps(bounds, other, centre, half, period):
             continue
         mine, theirs = _shared(triangles, triangle, other), _shared(triangles, other, triangle)

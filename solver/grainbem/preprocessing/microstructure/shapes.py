@@ -30,7 +30,7 @@ def fitted(rows: GrainList, size: Array, periodic: bool, progress: Progress) -> 
 def grains_from_labels(
     path: Path, grain: Array, size: Array, rows: GrainList, settings: Microstructure, progress: Progress
 ) -> Grains:
-    """``grain`` (nx, ny, nz) counts from 0 with no gap, in a box of ``size`` µm. ``rows`` has one for each."""
+    """``grain`` (nx, ny, nz) counts from 0 with no gap, in a box of ``size`` µm. ``rows`` has one each."""
     periodic = _periodicity(grain, settings)
     rows = replace(rows, volumes=np.bincount(grain.ravel()) * (size.prod() / grain.size))
     settings = settings.model_copy(update={"periodic": periodic})
