@@ -48,6 +48,10 @@ class Engine:
         """Write the meshed aggregate to ``out``, as step 0 of a result."""
         return self._ask("build", case=case, out=os.path.abspath(out), force=force)
 
+    def section(self, case: Case) -> Job:
+        """The result has pictures of a slice of the case's map or grid, or is None if it has neither."""
+        return self._ask("section", case=case)
+
     def run(self, case: Case, out: FilePath, force: bool = False, resume: bool = False) -> Job:
         """Solve into ``out``. Matrices are kept for the next run."""
         return self._ask("run", case=case, out=os.path.abspath(out), force=force, resume=resume)

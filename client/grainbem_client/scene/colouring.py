@@ -11,7 +11,7 @@ from grainbem_client.scene.display import Display
 from grainbem_client.scene.frame import Frame
 from grainbem_client.scene.grains import phase_names
 from grainbem_client.scene.layer import ColourScale, Legend
-from grainbem_client.shared.crystal import colour_symmetry, ipf_colours
+from grainbem_client.shared.crystal import CORNERS, colour_symmetry, direction_colours, ipf_colours
 from grainbem_client.shared.fields import (
     CRACK_KINDS,
     INTACT,
@@ -32,6 +32,21 @@ _LOGARITHMIC_SPAN = 300
 def softened(colours: Array) -> Array:
     """Pure colours (0 to 255) with a little grey in them, so that shading and edges show."""
     return (44 + 0.8 * colours).astype(np.uint8)
+
+
+def standard_triangle(symmetry: str, width: int) -> tuple[Array, dict[str, Array]]:
+    """The key to inverse-pole-figure colours, in stereographic projection.
+
+    Returns its pixels (height, width, 4) from the top, and each corner's place (2,) as shares of the width.
+    """
+    corners = np.array(list(CORNERS[symmetry].values()), dtype=float)
+    corners /= np.linalg.norm(corners, axis=1, keepdims=True)
+    flat = corners[:, :2] / (1 + corners[:, 2:])
+    x, y = np.meshgrid(np.linspace(0, flat.max(), width), np.linspace(flat.max(), 0, width))
+    directions = np.stack([2 * x, 2 * y, 1 - x**2 - y**2], axis=-1)
+    inside = (directions @ np.linalg.inv(corners) >= 0).all(axis=-1)
+    pixels = np.dstack([softened(255 * direction_colours(directions, symmetry)), 255 * inside])
+    return pixels[inside.any(axis=1).argmax() :], dict(zip(CORNERS[symmetry], flat / flat.max()))
 
 
 def values(mesh: Mesh, quantity: Quantity) -> Array:

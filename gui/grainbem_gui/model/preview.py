@@ -13,6 +13,7 @@ from grainbem_client import Engine, EngineError, Job, ResultFolder
 from grainbem_client.shared.edits import get_value
 from grainbem_gui.model.case.document import Case
 from grainbem_gui.model.case.forms import tables
+from grainbem_gui.model.section import Section
 
 _SHAPING = ("microstructure", "phase", "grain", "mesh")
 _KEPT = 4  # earlier aggregates, which the host may still be reading
@@ -20,10 +21,14 @@ _MANY_GRAINS = 3000  # whose build takes longer than restarting the engine
 
 
 class Preview:
-    """Only the latest request counts. ``folder`` stays the last good aggregate while ``error`` is set."""
+    """Only the latest request counts. ``folder`` stays the last good aggregate while ``error`` is set.
+
+    section : that of the case's map or grid. It comes before the aggregate, and also if that is refused
+    """
 
     def __init__(self, engine: Engine) -> None:
         self.folder: ResultFolder | None = None
+        self.section: Section | None = None
         self.error: EngineError | None = None
         self._engine = engine
         self._scratch = tempfile.TemporaryDirectory(prefix="grainbem-preview-")
@@ -31,12 +36,14 @@ class Preview:
         self._earlier: deque[Path] = deque()
         self._wanted: Case | None = None
         self._job: Job | None = None
+        self._cutting: Job | None = None
+        self._file: object = None
         self._asked = 0.0
         self.slow = False
 
     @property
     def busy(self) -> bool:
-        return self._job is not None
+        return self._job is not None or self._cutting is not None
 
     def request(self, case: Case) -> None:
         wanted = {name: case[name] for name in _SHAPING if name in case}
@@ -44,10 +51,17 @@ class Preview:
             wanted["grain_boundaries"] = case.get("grain_boundaries")
         if wanted != self._wanted or self.error:
             self._wanted, self.error = wanted, None
+            self._cut(wanted)
             self._build(wanted)
 
     def poll(self) -> bool:
-        """Whether a build has ended since the last call, or has become ``slow`` enough to mention."""
+        """Whether a section or a build has come since the last call, or is ``slow`` enough to mention."""
+        cutting = self._cutting
+        if cutting and cutting.done:
+            self._cutting = None
+            if cutting.error is None:
+                self.section = cutting.result and Section(cutting.result)
+            return True
         job, was_slow = self._job, self.slow
         self.slow = job is not None and not job.done and time.monotonic() > self._asked + 1
         if job is None or not job.done:
@@ -64,7 +78,7 @@ class Preview:
 
     def forget(self) -> None:
         """So that one case is never shown with another's grains."""
-        self._wanted = None
+        self._wanted = self.section = None
         self._drop_folder()
 
     def close(self) -> None:
@@ -76,6 +90,13 @@ class Preview:
         while len(self._earlier) > _KEPT:
             shutil.rmtree(self._earlier.popleft(), ignore_errors=True)
         self.folder = None
+
+    def _cut(self, case: Case) -> None:
+        if self._cutting:
+            self._cutting.cancel()
+        file = get_value(case, "microstructure.file")
+        self.section, self._file = self.section if file == self._file else None, file
+        self._cutting = self._engine.section(case) if file else None
 
     def _build(self, case: Case) -> None:
         if self._job:

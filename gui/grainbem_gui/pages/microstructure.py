@@ -10,6 +10,7 @@ from grainbem_client.shared.poles import pole_figures
 from grainbem_gui.model.case.catalog import Entry
 from grainbem_gui.model.case.forms import Forms
 from grainbem_gui.model.session import Session
+from grainbem_gui.pages.map import MapPart
 from grainbem_gui.pages.page import Page
 from grainbem_gui.widgets.charts import Histogram
 from grainbem_gui.widgets.form import Form
@@ -27,11 +28,13 @@ class MicrostructurePage(Page):
         self._notes, self._histogram, self._poles = label(role="muted", wrap=True), Histogram(), PoleFigures()
         self._folder: ResultFolder | None = None
         self._phase = 1
-        self._lay_out(self._form, self._notes, self._histogram, self._poles, self._phase_form)
+        self._map = MapPart(session)
+        self._lay_out(self._map, self._form, self._notes, self._histogram, self._poles, self._phase_form)
         self._show_statistics()
 
     def refresh(self, forms: Forms) -> None:
-        self._present(self._form, forms.microstructure())
+        self._map.refresh()
+        self._present(self._form, forms.microstructure(self.session.preview.section is not None))
         if self.session.preview.folder is not self._folder:
             self._folder = self.session.preview.folder
             self._show_statistics()

@@ -11,9 +11,8 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCoordinate, vtkImageMapper, vtkTextProperty
 from vtkmodules.vtkRenderingFreeType import vtkFreeTypeTools
 
-from grainbem_client.scene.colouring import softened
+from grainbem_client.scene.colouring import standard_triangle
 from grainbem_client.scene.layer import Legend, Picture
-from grainbem_client.shared.crystal import CORNERS, direction_colours
 from grainbem_client.shared.fields import Colour
 from grainbem_client.shared.mesh import Array
 
@@ -146,18 +145,10 @@ def _legend_pixels(legends: tuple[Legend, ...], canvas: Canvas) -> Array | None:
 
 def _paint_triangle(canvas: Canvas, symmetry: str, top: float) -> float:
     """The standard triangle, in stereographic projection. Returns its height."""
-    corners = np.array(list(CORNERS[symmetry].values()), dtype=float)
-    corners /= np.linalg.norm(corners, axis=1, keepdims=True)
-    flat = corners[:, :2] / (1 + corners[:, 2:])
-    reach, count = flat.max(), round(_TRIANGLE * canvas.zoom)
-    x, y = np.meshgrid(np.linspace(0, reach, count), np.linspace(reach, 0, count))
-    directions = np.stack([2 * x, 2 * y, 1 - x**2 - y**2], axis=-1)
-    inside = (directions @ np.linalg.inv(corners) >= 0).all(axis=-1)
-    pixels = np.dstack([softened(255 * direction_colours(directions, symmetry)), 255 * inside])
-    places = flat * _TRIANGLE / reach
+    pixels, corners = standard_triangle(symmetry, round(_TRIANGLE * canvas.zoom))
+    places = _TRIANGLE * np.array(list(corners.values()))
     left, bottom = 16, top + LINE + places[:, 1].max()
-    pixels = pixels[inside.any(axis=1).argmax() :]
     canvas.paste(left, bottom - len(pixels) / canvas.zoom, pixels)
-    for name, (across, up) in zip(CORNERS[symmetry], places):
+    for name, (across, up) in zip(corners, places):
         canvas.write(left + across, bottom - up + (4 if up == 0 else -LINE + 2), name, anchor=0.5)
     return float(bottom + LINE - top)

@@ -51,9 +51,7 @@ def export_case(
         and case.microstructure.grain_shapes != "convex"
     ):
         changes["grain_shapes"] = "convex"
-        progress.note(
-            f"A {suffix} file cannot hold curved grains, so it gets their convex fit. A .vti can."
-        )
+        progress.note(f"A {suffix} file cannot hold curved grains, so it gets their convex fit. A .vti can.")
     case = case.model_copy(update={"microstructure": case.microstructure.model_copy(update=changes)})
     with using_threads():
         aggregate = build_aggregate(case, progress)

@@ -71,8 +71,8 @@ def _misorientations(aggregate: Aggregate, materials: list[Material], grains: Ar
     kinds = np.array([each.lattice.structure or "" for each in materials] or list(map(str, range(width))))
     first, second = kinds[phases[grains]]
     alike = (classes[0] == classes[1]) & ((first == second) | (first == "") | (second == ""))
-    angles = np.full(grains.shape[1], np.nan)
+    g, angles = aggregate.orientations, np.full(grains.shape[1], np.nan)
     for laue in np.unique(classes[0]).tolist():
         rows = alike & (classes[0] == laue)
-        angles[rows] = misorientations(*aggregate.orientations[grains[:, rows]], laue_rotations(laue))
+        angles[rows] = misorientations(g[grains[0, rows]], g[grains[1, rows]], laue_rotations(laue))
     return angles.round(5)  # the arc cosine is no better near 0

@@ -43,6 +43,8 @@ def edited(case: Case, key: str, value: Any, catalog: Catalog) -> Case:
         case = _without(case, table, _unsuited(case, table, catalog))
         start = _TEXTURE_STARTS.get(value)
         return set_value(case, f"{table}.{start[0]}", start[1]) if start else case
+    if get_value(case, "microstructure.file") != get_value(before, "microstructure.file"):
+        case = _without(case, "microstructure", ["crop"])  # it was of the other file
     if pattern in ("microstructure.file", "microstructure.seeds") and not value:
         sources = [get_value(case, f"{table}.{source}") for source in ("grains", "seeds", "file")]
         return case if any(sources) else edited(case, f"{table}.grains", 20, catalog)

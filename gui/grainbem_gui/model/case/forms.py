@@ -16,6 +16,7 @@ from grainbem_gui.model.case.library import material_facts
 COMPONENTS = tuple(stored_key("load.strain").components)
 _LOAD_NAMES = {"isochoric": "Isochoric tension", "shear": "Simple shear", "homogenize": "Effective stiffness"}
 _FILE_KEYS = "file seeds scale radii orientations descriptor angle_unit hexagonal_x"
+_MAP_KEYS = "threshold smallest_grain crop thickness slice_spacing euler_frame grain_shapes"
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,14 @@ class Forms:
     def __init__(self, catalog: Catalog, case: Case) -> None:
         self._catalog, self._case = catalog, case
 
-    def microstructure(self) -> tuple[Item, ...]:
+    def microstructure(self, mapped: bool = False) -> tuple[Item, ...]:
+        """A map's keys come first if the grains are ``mapped``, and else show only where they are set."""
         key = "microstructure"
-        common = "grains seed grain_size size periodic"
+        given = [name for name in _words(_MAP_KEYS) if get_value(self._case, f"{key}.{name}") is not None]
+        common = _MAP_KEYS if mapped else " ".join(["grains seed grain_size size periodic", *given])
         textures = [self._texture(table) for table in tables(self._case, f"{key}.texture")]
         adder = Adder(f"{key}.texture.{len(textures) + 1}", "Add a texture")
-        shape = self._others(key, f"{common} {_FILE_KEYS} texture")
+        shape = self._others(key, f"{common} {_FILE_KEYS} {_MAP_KEYS} texture")
         return (
             *self._entries(key, common),
             Group(f"{key}:shape", "Size and shape", "folded", shape),

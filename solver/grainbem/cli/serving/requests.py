@@ -37,6 +37,13 @@ def _build(request: Request, progress: Progress) -> None:
     build_case(case, Path(request["out"]), progress, force=request["force"], extras=False)
 
 
+def _section(request: Request, progress: Progress) -> Any:
+    case = _case(request)
+    from grainbem.jobs.section import section_of
+
+    return section_of(case, progress)
+
+
 def _run(request: Request, progress: Progress) -> None:
     case = _case(request)
     from grainbem.jobs.run import run_case
@@ -131,6 +138,7 @@ def _describe(_: Request, __: Progress) -> Any:
 
 LONG: dict[str, Handler] = {
     "build": _build,
+    "section": _section,
     "run": _run,
     "converge": _converge,
     "check": _check,

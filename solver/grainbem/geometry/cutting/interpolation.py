@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from grainbem.arrays import Array, owners, ranges, starts
-from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.cutting.cut import Cut
+from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.meshing.mesh import FaceMesh
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from grainbem.arrays import Array
-from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.cutting.cut import Cut
+from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.meshing.faces import mesh_faces
 from grainbem.geometry.model.aggregate import Aggregate
 from grainbem.geometry.model.tessellation import FaceKind, Tessellation

@@ -3,8 +3,8 @@
 import numpy as np
 
 from grainbem.arrays import Array, owners
-from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.cutting.cut import Cut
+from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.cutting.interpolation import interpolation
 from grainbem.materials.tensors import to_tensor
 from grainbem.solving.boundaries.cohesive import DAMAGE, DAMPING, FRACTURE, FRICTION, STORED
