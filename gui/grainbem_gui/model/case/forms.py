@@ -16,7 +16,7 @@ from grainbem_gui.model.case.library import material_facts
 COMPONENTS = tuple(stored_key("load.strain").components)
 _LOAD_NAMES = {"isochoric": "Isochoric tension", "shear": "Simple shear", "homogenize": "Effective stiffness"}
 _FILE_KEYS = "file seeds scale radii orientations descriptor angle_unit hexagonal_x"
-_MAP_KEYS = "threshold smallest_grain crop thickness slice_spacing euler_frame grain_shapes"
+_MAP_KEYS = "smallest_grain crop thickness slice_spacing euler_frame grain_shapes threshold"
 
 
 @dataclass(frozen=True)
