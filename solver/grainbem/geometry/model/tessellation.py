@@ -176,6 +176,11 @@ class Tessellation:
             - np.bincount(self.face_domains[inner, 1], second, self.n_domains)
         ) / 3
 
+    def domain_sums(self, values: Array) -> Array:
+        """(n_domains,) the sum of the ``values`` (n_faces,) over each one's faces."""
+        face, side = np.nonzero(self.face_domains != OUTSIDE)
+        return np.bincount(self.face_domains[face, side], values[face], self.n_domains)
+
     @cached_property
     def grain_volumes(self) -> Array:
         return np.bincount(self.domain_grain, self.domain_volumes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from grainbem.arrays import Array
 from grainbem.errors import InputError
-from grainbem.geometry.model.tessellation import OUTSIDE, Tessellation
+from grainbem.geometry.model.tessellation import Tessellation
 from grainbem.geometry.surfacing.coarsening import coarsened
 from grainbem.geometry.surfacing.crossings import move_safely
 from grainbem.geometry.surfacing.domains import Domains, apart_from_images, bisections, divided, find_domains
@@ -148,5 +148,4 @@ class _Grid:
 def _node_counts(t: Tessellation) -> Array:
     """(n_domains,) the vertices of each one's faces, face by face."""
     face = np.unique(t.corner_face * len(t.vertices) + t.corner_vertex) // len(t.vertices)
-    sides = t.face_domains[face].ravel()
-    return np.bincount(sides[sides != OUTSIDE])
+    return t.domain_sums(np.bincount(face))
