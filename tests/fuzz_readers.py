@@ -1,11 +1,13 @@
-"""Fuzzes the readers: ``pip install atheris``, then ``python tests/fuzz_readers.py SECONDS``.
+"""Fuzzes the readers: ``pip install atheris``, then ``python tests/fuzz_readers.py SECONDS [NAME…]``.
 
-An input's first byte chooses the reader. A traceback or a hang stops the run, and its input is saved.
+The names are samples of reader_samples.py, by default all. An input's first byte chooses among them.
+A traceback or a hang stops the run, and its input is saved.
 """
 
 import sys
 import warnings
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,16 +15,23 @@ import atheris
 
 # Numba cannot compile instrumented code, so its modules come first.
 import grainbem.geometry.generation.laguerre
+import grainbem.geometry.generation.matching
+import grainbem.geometry.meshing.curved
 import grainbem.geometry.meshing.triangulation
+import grainbem.geometry.surfacing.grid
 
 with atheris.instrument_imports(include=["grainbem"]):
     import grainbem.case.reading
     import grainbem.preprocessing.microstructure.aggregate
     import grainbem.preprocessing.microstructure.measured
+    from grainbem.formats.readers import READERS
     from reader_samples import KEYS, is_read, write_samples
 
+    for reader in READERS:
+        import_module(f"grainbem.formats.{reader.function.partition(':')[0]}")
+
 CASES = Path(__file__).parents[1] / "sample_data"
-NAMES = [*KEYS, "case.toml"]
+NAMES = sys.argv[2:] or [*KEYS, "case.toml"]
 
 
 def main():

@@ -25,6 +25,7 @@ from grainbem.materials.library_entries import CONSTANTS
 from grainbem.progress import Progress
 from grainbem.solving.robin.cache import MatrixCache
 from grainbem_client.shared.edits import get_value, set_value
+from maps import BLOCK, SECTION, ang_text, ctf_text, points
 
 FILES = {
     "seeds.csv": "x,y,z,phi1,Phi,phi2\n3,4,2,1,2,3\n6,5,8,3,1,2\n",
@@ -34,6 +35,8 @@ FILES = {
     "angles.txt": "phi1 Phi phi2 phase\n10 40 30 1\n70 20 10 2\n",
     "single.txt": "phi1 Phi phi2\n15 45 35\n75 25 15\n",
     "features.csv": "Centroids_0,Centroids_1,Centroids_2,Volumes\n5,5,2.5,500\n5,5,7.5,500\n",
+    "map.ang": ang_text(points(SECTION.repeat(2, axis=0), (1, 2, 1))),
+    "slices.ctf": ctf_text(points(BLOCK, (2, 2, 2))),
 }
 COPIES = ("tess_metres.tess", "tetragonal_export.yaml")
 COPPER = library_material("Cu").stiffness
@@ -90,6 +93,8 @@ CASES = {
         {"file": "tetragonal_export.yaml"},
         load={"type": "custom", "condition": ON_WALLS, "steps": 1},
     ),
+    "map": case({"file": "map.ang"}, {"material": "Cu"}),
+    "slices": case({"file": "slices.ctf"}, {"material": "Cu"}),
     "component": case(
         TWO | {"texture": [{"type": "component", "name": "goss"}]},
         {"symmetry": "isotropic", "E": 1e5, "nu": 0.3},
@@ -150,6 +155,12 @@ TABLES = {
         "descriptor": ["euler-roe"],
         "angle_unit": ["radian"],
         "hexagonal_x": ["a*"],
+        "threshold": [60],
+        "smallest_grain": [9],
+        "thickness": [3],
+        "slice_spacing": [3],
+        "crop": [[[0, 0], [8, 6]]],
+        "euler_frame": ["turn-x"],
     },
     "microstructure.texture": {
         "type": ["random"],

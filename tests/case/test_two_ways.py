@@ -19,6 +19,7 @@ from grainbem.materials.orientation import bunge_from_matrix, matrix_from_bunge
 from grainbem.materials.tensors import COMPONENTS, to_tensor, to_voigt
 from grainbem.preprocessing.physics.materials import phase_materials
 from grainbem.progress import Progress
+from maps import SECTION, ang_text, ctf_text, points, written
 
 SIZE = np.array([8.0, 10, 16])
 SEEDS = np.array([[2, 3, 3], [6, 7, 7], [3, 5, 13]], float)
@@ -253,7 +254,7 @@ def test_every_key_with_a_unit_takes_another(key):
     def filled(value, key=key):
         if key.components and key.name != "stress":
             return {"x": value}
-        return [filled(value, key.item)] * (key.length or 1) if key.item else value
+        return [filled(value, key.item)] * (key.length or 1 + (key.name == "crop")) if key.item else value
 
     for unit, factor in OTHER_UNITS[key.unit].items():
         found, expected = (field.validate_python(filled(value)) for value in (f"{30 / factor!r} {unit}", 30))
@@ -294,3 +295,20 @@ def test_a_body_in_other_units_throughout(tmp_path, length, stress, time):
         return np.column_stack([columns["sig_zz"] / stress, columns["time"] / time, work])
 
     assert_allclose(solved(length, stress, time), solved(1, 1, 1), rtol=2e-3)
+
+
+def test_a_map_and_the_grid_of_its_grains(tmp_path):
+    """As Oxford's map, as EDAX's, and as labels with a list of orientations."""
+    labels, listed = SECTION.repeat(2, axis=0).repeat(2, axis=1), tmp_path / "angles.txt"
+    rows = points(labels, (1, 1, 1), ANGLES)
+    np.save(tmp_path / "a.npy", labels[:, :, 0])
+    np.savetxt(listed, ANGLES, header="phi1 Phi phi2")
+    ways = [
+        {"file": tmp_path / "a.npy", "size": [10, 8, 4], "orientations": listed},
+        {"file": written(tmp_path, "a.ctf", ctf_text(rows)), "thickness": 4, "euler_frame": "same"},
+        {"file": written(tmp_path, "a.ang", ang_text(rows)), "thickness": 4, "euler_frame": "same"},
+    ]
+    rest = {"phase": [{"material": "Cu"}], "mesh": COARSE, "load": {"axis": "x", "strain": 1e-3, "steps": 1}}
+    first, *others = (history({"microstructure": way, **rest}) for way in ways)
+    for other in others:
+        assert_same(other, first)

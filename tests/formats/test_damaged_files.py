@@ -40,7 +40,7 @@ def damaged(data, rng):
 def test_damage(name, folder, tmp_path):
     rng, read = np.random.default_rng(1), []
     assert is_read(folder / name)
-    for _ in range(60):
+    for _ in range(6 if name.endswith(".dream3d") else 60):  # each of these starts a process
         (tmp_path / name).write_bytes(damaged((folder / name).read_bytes(), rng))
         read.append(is_read(tmp_path / name))
     assert not all(read)

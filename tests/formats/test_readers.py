@@ -19,14 +19,14 @@ def test_a_neper_file_is_known_under_another_name(tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "content", "fault"),
     [
-        ("map.ang", b"# TEM_PIXperUM 1\n", "this is an EDAX map, which gives only orientations"),
-        ("grid.geom", b"4 header\n", "its format is unknown"),
-        ("grains.dream3d", b"\x89HDF\r\n\x1a\n\0\0\0", "its format is unknown"),
+        ("material.yaml", b"phase: {}\n", "this is DAMASK's materials, which gives only orientations"),
+        ("grid.xyz", b"4 header\n", "its format is unknown"),
+        ("map.h5oina", b"\x89HDF\r\n\x1a\n\0\0\0", "this is Oxford's own file. Export it as .ctf"),
     ],
 )
 def test_a_file_with_no_reader_is_not_taken_for_nepers(tmp_path, name, content, fault):
     (tmp_path / name).write_bytes(content)
-    with pytest.raises(InputError, match=rf"{name}: {fault}\. Give .*\.tess.*\.vti.*\.csv"):
+    with pytest.raises(InputError, match=rf"{name}: {fault}\. Give .*\.tess.*\.vti.*\.csv.*\.ang"):
         build(file=tmp_path / name)
 
 

@@ -16,8 +16,16 @@ from grainbem.materials.orientation import matrix_from_bunge
 
 
 @pytest.fixture(scope="module")
-def facts(pvpython, tmp_path_factory):
-    return pvpython("cases.py", tmp_path_factory.mktemp("filters"))
+def facts(pvpython, tmp_path_factory, pytestconfig):
+    return pvpython(
+        "cases.py", tmp_path_factory.mktemp("filters"), pytestconfig.rootpath / "sample_data/wavy_map.ang"
+    )
+
+
+def test_a_map_is_cropped_and_given_its_thickness(facts):
+    keys = {"threshold": 8, "smallest_grain": 20, "slice_spacing": 2, "euler_frame": "same"}
+    assert keys.items() <= facts["map_keys"].items()
+    assert_allclose(facts["map_box"], [0, 18, 0, 12, 0, 3], atol=1e-5)
 
 
 def test_a_number_that_a_filter_leaves_out_is_the_engines_default(facts):

@@ -62,6 +62,7 @@ def result_names(folder):
         "summary": result.summary,
         "history": result.history,
         "grains": result.grains,
+        "boundaries": result.boundaries,
         "surface": result.surface(),
     }
     return [f"{table} {name}" for table, names in tables.items() for name in names]

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -134,4 +135,9 @@ facts["steps_after_recovery"] = len(solve(solver).steps), list(solver.TimestepVa
 
 pv.GrainBEMSolve(Input=load, CaseFile="saved.toml").SaveCase()
 facts["saved_case"], facts["reopened_case"] = case_of(load), case_of(pv.OpenDataFile("saved.toml"))
+
+# A map, with each of its keys.
+keys = {"Threshold": 8, "SmallestGrain": 20, "Thickness": 3, "Crop": "0 0; 18 12", "EulerFrame": "same"}
+mapped = pv.GrainBEMTessellation(File=sys.argv[1], SliceSpacing=2, **keys)
+facts["map_keys"], facts["map_box"] = case_of(mapped)["microstructure"], list(output(mapped).GetBounds())
 record(facts)

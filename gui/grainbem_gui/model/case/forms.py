@@ -64,18 +64,18 @@ class Forms:
         self._catalog, self._case = catalog, case
 
     def microstructure(self, mapped: bool = False) -> tuple[Item, ...]:
-        """A map's keys come first if the grains are ``mapped``, and else show only where they are set."""
+        """A map's keys come first if the grains are ``mapped``."""
         key = "microstructure"
-        given = [name for name in _words(_MAP_KEYS) if get_value(self._case, f"{key}.{name}") is not None]
-        common = _MAP_KEYS if mapped else " ".join(["grains seed grain_size size periodic", *given])
+        common = _MAP_KEYS if mapped else "grains seed grain_size size periodic"
+        files = _FILE_KEYS if mapped else f"{_FILE_KEYS} {_MAP_KEYS}"
         textures = [self._texture(table) for table in tables(self._case, f"{key}.texture")]
         adder = Adder(f"{key}.texture.{len(textures) + 1}", "Add a texture")
-        shape = self._others(key, f"{common} {_FILE_KEYS} {_MAP_KEYS} texture")
+        shape = self._others(key, f"{common} {files} texture")
         return (
             *self._entries(key, common),
             Group(f"{key}:shape", "Size and shape", "folded", shape),
             Group(f"{key}:texture", _counted("Texture", textures), "folded", (*textures, adder)),
-            Group(f"{key}:files", "From files", "folded", self._entries(key, _FILE_KEYS)),
+            Group(f"{key}:files", "From files", "folded", self._entries(key, files)),
             *self._entries("", self._unknown("")),
         )
 

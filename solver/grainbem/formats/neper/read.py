@@ -62,14 +62,17 @@ def _indices(tokens: Tokens, places: list[int] | range, count: int, what: str) -
     return np.abs(ids) - 1, np.sign(ids)
 
 
-def _misused_face(path: Path, uses: Array, face: Array, cell: Array) -> InputError:
+def _misused_face(path: Path, uses: Array, face: Array, cell: Array, loops: list[Array]) -> InputError:
     """``uses`` (n_faces, 2) counts the cells on each side, and each ``face`` is listed by its ``cell``."""
     fault = "there are no faces"
     for wrong in np.flatnonzero((uses.max(axis=1) > 1) | ~uses.any(axis=1))[:1]:
         users = " and ".join(map(str, cell[face == wrong][:5] + 1))
-        fault = f"face {wrong + 1} bounds " + (f"cell {users} from the same side" if users else "no cell")
-        if not users:
-            fault += ", so a cell beside it is open"
+        fault = f"face {wrong + 1} bounds " + (
+            f"the cells {users} from the same side" if users else "no cell"
+        )
+        beside = np.flatnonzero([{*loops[wrong][:2]} <= {*loop} for loop in loops] if not users else [])
+        for opened in np.flatnonzero(np.bincount(cell[np.isin(face, beside)]) % 2)[:1]:
+            fault = f"cell {opened + 1} is not closed by its faces, and {fault}"
     return InputError(f"**polyhedron: {fault}. Export the file again.", file=path)
 
 
@@ -91,15 +94,15 @@ def _polyhedra(tokens: Tokens, n_cells: int, vertices: Array, scale: float) -> T
     cells = [(tokens.count(), tokens.counted())[1] for _ in range(n_cells)]
     tokens.end_section()
     face, sign = _indices(tokens, [at for cell in cells for at in cell], len(loops), "face")
+    face_cell, start = owners(starts([len(cell) for cell in cells])), starts([len(loop) for loop in loops])
     uses = np.bincount(2 * face + (sign < 0), minlength=2 * len(loops)).reshape(-1, 2)
     if not loops or uses.max() > 1 or not uses.any(axis=1).all():
-        raise _misused_face(tokens.path, uses, face, owners(starts([len(cell) for cell in cells])))
+        raise _misused_face(tokens.path, uses, face, face_cell, np.split(corner_vertex, start[1:-1]))
     sides = np.full((len(loops), 2), OUTSIDE)
-    sides[face, (sign < 0).astype(int)] = owners(starts([len(cell) for cell in cells]))
+    sides[face, (sign < 0).astype(int)] = face_cell
     inward = sides[:, 0] == OUTSIDE
     sides[inward] = sides[inward, ::-1]
 
-    start = starts([len(loop) for loop in loops])
     used = vertices[corner_vertex]
     t = with_central_apexes(
         Tessellation(

@@ -1,5 +1,6 @@
 """The labelled grid that is solved: a map's or a grid's grains, cropped, cleaned and given a size."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from grainbem.preprocessing.microstructure.orientations import (
 from grainbem.preprocessing.microstructure.point_sets import PointSet
 from grainbem.preprocessing.microstructure.seeds import check_count
 from grainbem.preprocessing.microstructure.segmentation import (
+    across,
     components,
     filled,
     first_appearances,
@@ -74,11 +76,8 @@ def _of_map(
     progress: Progress,
 ) -> tuple[Array, GrainList]:
     points = PointSet.of(path, found, part.cells, crystals, progress.note)
-    threshold, links = settings.threshold or DEFAULT_THRESHOLD, []
-    for pairs in neighbours(points.point):
-        progress.check()
-        links.append(within(threshold, pairs, points.g, points.phases, points.groups))
-    piece = components(links, len(points.g))
+    threshold = settings.threshold or DEFAULT_THRESHOLD
+    piece, point = _pieces(points, threshold, progress)
     counts = np.bincount(piece)
     smallest = settings.smallest_grain or _SMALLEST_OF_A_MAP
     if not settings.smallest_grain and counts[counts >= smallest].sum() < len(piece) / 2:
@@ -88,7 +87,7 @@ def _of_map(
         )
         smallest = 1
     piece = renumbered(piece, np.flatnonzero(counts >= smallest))
-    measured = np.append(piece, BLANK)[points.point]
+    measured = np.append(piece, BLANK)[point]
     grain = _cleaned(path, measured, points.point == BLANK, counts, smallest, progress)
     check_count(int(piece.max()) + 1, path)
 
@@ -110,6 +109,24 @@ def _of_map(
         path, _with_own_phases(rows, found.rows, crystals), found.frame, settings, progress.note
     )
     return number[grain], rows
+
+
+def _pieces(points: PointSet, threshold: float, progress: Progress) -> tuple[Array, Array]:
+    """Each point's set of like neighbours, from 0, and the grid of points with its bridges.
+
+    A blank cell that parts two like points is a bridge between them, and takes the place of one.
+    """
+
+    def alike(batches: Iterable[Array]) -> Iterator[Array]:
+        for pairs in batches:
+            progress.check()
+            yield within(threshold, pairs, points.g, points.phases, points.groups)
+
+    piece, point = components(list(alike(neighbours(points.point))), len(points.g)), points.point.copy()
+    bridges = np.hstack([np.zeros((3, 0), np.int64), *alike(across(point, point == BLANK, piece))])
+    bridges = bridges[:, np.unique(bridges[2], return_index=True)[1]]  # a cell can join only one grain
+    point.flat[bridges[2]] = bridges[0]
+    return components([piece[bridges[:2]]], piece.max() + 1)[piece], point
 
 
 def _touching(grain: Array, count: int) -> Array:
@@ -137,7 +154,7 @@ def _cleaned(
 ) -> Array:
     """``labels`` has gaps where cells were ``blank``, or grains' ``counts`` were under ``smallest``."""
     gaps = labels == BLANK
-    if not gaps.any():
+    if not (gaps.any() or blank.any()):
         return labels
     if blank.mean() > 1 - _LEAST_KNOWN:
         raise InputError(
@@ -153,9 +170,12 @@ def _cleaned(
     small = np.count_nonzero(counts < smallest)
     changes = [f"{100 * blank.mean():.3g} % of the grid is empty or not indexed"] * bool(blank.any())
     changes += [
-        f"{small:,} grains of under {smallest} points make up {100 * (gaps & ~blank).mean():.3g} % of it"
+        f"grains of under {smallest} points, {small:,} in all, "
+        f"make up {100 * (gaps & ~blank).mean():.3g} % of it"
     ] * bool(small)
-    progress.note(f"{path.name}: {', and '.join(changes)}. The grains around fill those places, pores too.")
+    progress.note(
+        f"{path.name}: {', and '.join(changes)}. The grains around fill those places, and so close any pores."
+    )
     return filled(labels, progress.check)
 
 

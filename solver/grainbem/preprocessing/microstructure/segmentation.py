@@ -1,6 +1,7 @@
 """From a map's points to its grains, and the clean-up of any grid of labels."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import combinations
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -28,10 +29,13 @@ def neighbours(grid: Array) -> Iterator[Array]:
 
 
 def within(threshold: float, pairs: Array, g: Array, phases: Array, groups: Groups) -> Array:
-    """Those of ``pairs`` (2, n) that are of one phase, and less than ``threshold`` degrees apart."""
+    """Those of ``pairs`` (2, n) that are of one phase, and less than ``threshold`` degrees apart.
+
+    Any further rows go along.
+    """
     near = np.zeros(pairs.shape[1], bool)
     for phase, group in groups.items():
-        both = (phases[pairs] == phase).all(axis=0)
+        both = (phases[pairs[:2]] == phase).all(axis=0)
         near[both] = misorientations(g[pairs[0, both]], g[pairs[1, both]], group) < threshold
     return pairs[:, near]
 
@@ -57,13 +61,34 @@ def mean_orientations(grain: Array, g: Array, phases: Array, groups: Groups) -> 
     return mean
 
 
+def _padded(grid: Array) -> tuple[Array, Array, tuple[slice, ...]]:
+    """With a rim that is outside; the steps to a cell's neighbours, once flattened; and the part within."""
+    axes = [axis for axis in range(3) if grid.shape[axis] > 1]
+    margins = [(int(axis in axes),) * 2 for axis in range(3)]
+    padded = np.ascontiguousarray(np.pad(grid, margins, constant_values=_OUTSIDE))
+    steps = [sign * padded.strides[axis] // padded.itemsize for axis in axes for sign in (-1, 1)]
+    return padded, np.array(steps, np.int64), tuple(slice(low, -high or None) for low, high in margins)
+
+
+def across(point: Array, gaps: Array, piece: Array) -> Iterator[Array]:
+    """In batches (3, n), two points of different ``piece`` that touch one cell of ``gaps``, and that cell.
+
+    The cell is an index into the flattened grid ``point``.
+    """
+    padded, steps, inner = _padded(point)
+    cells = np.flatnonzero(gaps)
+    places = np.arange(padded.size).reshape(padded.shape)[inner][gaps]
+    for first in range(0, len(cells), _BATCH):
+        around = padded.reshape(-1)[places[first : first + _BATCH] + steps[:, None]]
+        for one, other in combinations(around, 2):
+            apart = (one >= 0) & (other >= 0) & (piece[one.clip(0)] != piece[other.clip(0)])
+            yield np.stack([one, other, cells[first : first + _BATCH]])[:, apart]
+
+
 def filled(labels: Array, check: Callable[[], None]) -> Array:
     """The grains grow into the BLANK cells, a layer at a time. A cell joins the one that it touches most."""
-    axes = [axis for axis in range(3) if labels.shape[axis] > 1]
-    margins = [(int(axis in axes),) * 2 for axis in range(3)]
-    padded = np.ascontiguousarray(np.pad(labels, margins, constant_values=_OUTSIDE))
+    padded, steps, inner = _padded(labels)
     flat = padded.reshape(-1)
-    steps = np.array([sign * padded.strides[axis] // padded.itemsize for axis in axes for sign in (-1, 1)])
     front = np.flatnonzero(flat == BLANK)
     while len(front):
         check()
@@ -73,7 +98,7 @@ def filled(labels: Array, check: Callable[[], None]) -> Array:
         flat[front] = chosen[chosen >= 0]
         around = (front[:, None] + steps).ravel()
         front = np.unique(around[flat[around] == BLANK])
-    return padded[tuple(slice(low, -high or None) for low, high in margins)]
+    return padded[inner]
 
 
 def _commonest(around: Array) -> Array:
