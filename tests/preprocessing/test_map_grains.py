@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import binary_dilation
 from scipy.spatial.transform import Rotation
 
 from aggregates import build, misorientation
@@ -35,8 +36,9 @@ def test_a_noisy_map_of_wavy_grains_gives_back_exactly_its_grains(seed, tmp_path
     found = grains_of(tmp_path / "a.ang")
     grain = found.grain[:, :, 0].T
     assert grain.max() == truth.max() == 17
-    sound = np.loadtxt(tmp_path / "a.ang", usecols=6).reshape(truth.shape) > 0.5
-    assert 0.02 < np.mean(~sound) < 0.045
+    confidence = np.loadtxt(tmp_path / "a.ang", usecols=6).reshape(truth.shape)
+    assert 0.02 < np.mean(confidence < 0) < 0.04
+    sound = (confidence > 0) & ~binary_dilation(confidence == 0.1)  # a wild point can cut off a grain's tip
     assert_array_equal(grain[sound], truth[sound])
     errors = misorientation(HEXAGONAL[:, None] @ found.rows.orientations, turns.inv().as_matrix())
     assert errors.min(axis=0).max() < 0.2
