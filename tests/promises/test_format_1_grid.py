@@ -18,7 +18,9 @@ def test_an_interrupted_run_keeps_its_convex_grains_and_its_periodic_cell(tmp_pa
     expected = np.genfromtxt(STORED / "history.csv", delimiter=",", names=True)
     for column in ("sig_zz", "eps_xx"):
         np.testing.assert_allclose(resumed.history[column], expected[column], rtol=2e-3)
-    assert any("periodic cell" in note and "75.2 % of the voxels" in note for note in resumed.summary["notes"])
+    assert any(
+        "periodic cell" in note and "75.2 % of the voxels" in note for note in resumed.summary["notes"]
+    )
 
 
 def test_the_same_case_begun_anew_has_measured_grains_in_a_box(tmp_path):

@@ -189,7 +189,7 @@ def test_converge_refines_curved_grains(tmp_path):
         "phase": [{"material": "Cu"}],
         "load": PULL,
     }
-    study = grainbem.converge(case, tmp_path / "out", ratio=1.5)
+    study = grainbem.converge(case, tmp_path / "out")
     assert study["settled"]
     unknowns = [mesh["unknowns"] for mesh in study["meshes"]]
     assert unknowns[0] < unknowns[1] / 1.3 < unknowns[2] / 1.3**2

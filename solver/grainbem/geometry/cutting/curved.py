@@ -8,6 +8,7 @@ from grainbem.arrays import Array, ranges
 from grainbem.geometry.cutting.cut import Cut
 from grainbem.geometry.cutting.faces import NEW
 from grainbem.geometry.cutting.sections import convex_triangles, section_triangles
+from grainbem.geometry.cutting.thinning import thinned
 from grainbem.geometry.model.curved import curved_faces
 from grainbem.geometry.model.tessellation import Tessellation
 
@@ -50,10 +51,12 @@ def regathered(before: Tessellation, cut: Cut, grain: int, normal: Array) -> Cut
         face_image=t.face_image[facet],
         face_kind=t.face_kind[facet],
     )
-    of_caps = np.average(before.face_coarseness[own], weights=before.face_areas[own])
-    after = curved_faces(triangulated, face[facet], np.append(before.face_coarseness, of_caps)[face_origin])
     parted = np.isin(face_origin, face_origin[before.n_faces :])
     changed = parted | (np.bincount(face, cut.face_changed) > 0)
+    triangulated, kept = thinned(triangulated, face[facet], changed[face[facet]], len(before.vertices))
+    of_caps = np.average(before.face_coarseness[own], weights=before.face_areas[own])
+    coarseness = np.append(before.face_coarseness, of_caps)[face_origin]
+    after = curved_faces(triangulated, face[facet][kept], coarseness)
     return Cut(after, face_origin, changed, cut.domain_origin, cut.grain_origin)
 
 
@@ -72,8 +75,6 @@ def _faces(t: Tessellation, origin: Array, count: int) -> Array:
 
 
 def _spacing(t: Tessellation, faces: Array) -> float:
-    """The length of the edges on these ``faces`` (n_faces,) bool, averaged by area."""
+    """For a section's inner points: nearly the longest edge on these ``faces`` (n_faces,) bool."""
     corners = t.corners[faces[t.corner_face]].reshape(-1, 3, 3)
-    edges = np.roll(corners, -1, axis=1) - corners
-    areas = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
-    return float(np.average(np.linalg.norm(edges, axis=2).max(axis=1), weights=areas))
+    return 0.7 * float(np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2).max())
