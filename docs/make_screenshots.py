@@ -1,7 +1,7 @@
 """Remake the screenshots of the README and the tutorial, by following the tutorial in ParaView under Xvfb.
 
-`python docs/make_screenshots.py` writes docs/images/panel*.png. With `--pages FOLDER` it writes there
-every page in each host at 1366×768 and 1920×1080, to look through after a change to the panel.
+`python docs/make_screenshots.py` writes docs/images/panel*.png and map.png. With `--pages FOLDER` it writes
+there every page in each host at 1366×768 and 1920×1080, to look through after a change to the panel.
 """
 
 import argparse
@@ -92,6 +92,19 @@ def tutorial(window: Driver) -> None:
     save(shoot(window), "panel_grain")
 
 
+def cracked_map(window: Driver) -> None:
+    """The sample map on its page, and its grains once they have parted."""
+    window.turn_to("Gallery")
+    window.click("wavy_map")
+    window.until("session.document.name == 'wavy_map' and panel.settled")
+    window.turn_to("Microstructure")
+    whole = shoot(window)
+    run(window)
+    window.choose("field", "Orientation")
+    whole.paste(shoot(window, "view"), (4, window.host.ask("view_area()")[1] - window.ask("on_screen(panel, QtCore.QPoint(1, 5))")[1]))
+    save(whole, "map")
+
+
 def pages(folder: Path, scratch: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for host, size in product((*paraviews(), None), ((1366, 768), (1920, 1080))):
@@ -114,8 +127,9 @@ def main() -> None:
         if folder:
             pages(folder, scratch)
         else:
-            with open_panel(paraviews()[0], scratch) as window:
-                tutorial(window)
+            for walk in (tutorial, cracked_map):
+                with open_panel(paraviews()[0], scratch) as window:
+                    walk(window)
 
 
 if __name__ == "__main__":

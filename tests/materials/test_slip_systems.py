@@ -69,6 +69,15 @@ def test_systems_are_in_damasks_order():
         np.testing.assert_allclose(np.cross(systems.normals[index], plane), 0, atol=1e-14)
 
 
+def test_bcc_kinds_are_damasks_though_its_systems_are_in_another_order():
+    """DAMASK 3.1 lists three {110} planes for each direction in turn. The manual gives our places there."""
+    systems = slip_systems("bcc", ["110"])
+    ours = np.argsort([1, 4, 7, 10, 11, 5, 8, 2, 12, 3, 9, 6])
+    directions = np.repeat([[1, -1, 1], [-1, -1, 1], [1, 1, 1], [-1, 1, 1]], 3, axis=0)
+    np.testing.assert_allclose(np.cross(systems.directions[ours], directions), 0, atol=1e-14)
+    assert interaction_kinds(systems)[0, ours].tolist() == [1, 2, 2, 3, 5, 5, 6, 4, 7, 6, 7, 4]
+
+
 @pytest.mark.parametrize("c_over_a", [1.587, 1.856])
 def test_only_c_plus_a_slip_stretches_a_hexagonal_crystal_along_c(c_over_a):
     systems = slip_systems("hcp", list(FAMILIES["hcp"]), c_over_a)

@@ -14,7 +14,7 @@ from grainbem.formats.parsing.descriptors import WIDTHS, matrices
 from grainbem.formats.parsing.grains import GrainList
 from grainbem.formats.parsing.long_table import read_long_table
 from grainbem.formats.parsing.options import ReadOptions
-from grainbem.formats.parsing.table import TextTable, filled_lines, read_table, table_of
+from grainbem.formats.parsing.table import TextTable, filled_lines, header_names, read_table, table_of
 from grainbem.formats.parsing.text import read_text
 from grainbem.formats.parsing.tokens import Tokens
 
@@ -65,7 +65,7 @@ def read_orientation_list(path: Path, options: ReadOptions) -> GrainList:
         table = read_table(path, is_header, "`phi1,Phi,phi2`", bare_widths=set(WIDTHS.values()), text=text)
     elif found := _FEPX.search(text):
         return _fepx_list(path, text, found.start(), options)
-    elif _VPSC.search(text[:5000]):
+    elif _VPSC.search(top := "\n".join(text.split("\n", 8)[:8])) and not header_names(top, is_header):
         return _vpsc_list(path, text, options)
     else:
         table = read_long_table(path, text, is_header, "`phi1,Phi,phi2`", (3, 4, 5, 9, 10))
@@ -114,7 +114,7 @@ def _note_angle_unit(path: Path, bare_angles: bool, options: ReadOptions) -> Non
 
 def _weights(table: TextTable, name: str, options: ReadOptions) -> Array:
     """An ODF's values on a regular grid of Euler angles count by the volume of their cells."""
-    weights = table.columns(name)[:, 0]
+    weights = np.nan_to_num(table.columns(name, nan=True)[:, 0])
     if name not in ("value", "values", "density"):
         return _checked(table, weights)
     if (weights < 0).any():

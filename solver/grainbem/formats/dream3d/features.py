@@ -28,7 +28,8 @@ def read_features(path: Path, options: ReadOptions) -> tuple[GrainList, TextTabl
     table = read_table(
         path,
         lambda names: set(_vector("centroids")) <= set(names),
-        "`Centroids_0,Centroids_1,Centroids_2`, as in a DREAM.3D feature table (seeds go under `seeds`)",
+        "`Centroids_0,Centroids_1,Centroids_2`, as in a DREAM.3D feature table, or `phi1,Phi,phi2,x,y`, as "
+        "in a map from MTEX (seeds go under `seeds`)",
         first_only=True,
         text=text,
     )

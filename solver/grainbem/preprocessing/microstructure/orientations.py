@@ -81,6 +81,9 @@ def _pool(part: Texture, key: str, settings: Microstructure, progress: Progress)
     pool = listed.take(phases == wanted)
     if pool.weights is not None and not pool.weights.any():
         raise InputError("all its weights are 0. Give some orientation a weight.", file=part.file)
+    if pool.weights is None or np.ptp(pool.weights) == 0:
+        return replace(pool, weights=None)
+    progress.note(f"{part.file.name}: its orientations are drawn by their weights.")
     return pool
 
 
@@ -90,7 +93,7 @@ def _draw(part: Texture, pool: GrainList | None, phases: Array, crystals: Crysta
     if pool is not None:
         assert part.file and pool.orientations is not None
         rows = np.arange(len(pool.orientations))
-        if pool.weights is None or np.ptp(pool.weights) == 0:
+        if pool.weights is None:
             rows = texture.sample(rows, count, rng)
         else:
             rows = texture.weighted_sample(rows, pool.weights, count, rng)
