@@ -7,9 +7,11 @@ records its edition, and the code that corrects a meaning keeps the old one for 
 2. ``rate`` is the strain rate under conditions too. An input's phases are matched to materials as well as to
    names. A phase has one lattice, which a whole matrix, a tetragonal file and the slip table all bear on.
    A grid's grains keep their shapes, its convex fit follows the voxels, and ``periodic = false`` makes it
-   a box. The mesh follows the cohesive zone, and is collocated further inside.
+   a box.
    Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
    ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
+   The mesh follows the cohesive zone, and is collocated further inside. Cleavage cuts smaller pieces, and
+   meshes their small faces with no inner point.
 """
 
 from collections.abc import Mapping
@@ -21,8 +23,8 @@ from grainbem.case.section import Section
 
 EDITION = 2
 
-FIRST_DENSITY, FIRST_INSET = 1.0, 0.5
-"""Edition 1's default mesh, and where it was collocated."""
+FIRST_DENSITY, FIRST_SMALLEST_PIECE, FIRST_INSET = 1.0, 0.25, 0.5
+"""Edition 1's defaults, and where it was collocated."""
 
 
 class Dated(Section):

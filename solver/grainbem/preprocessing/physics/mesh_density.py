@@ -4,6 +4,7 @@ The constants are from ``benchmarks/cohesive_zone.py``.
 """
 
 import math
+from itertools import takewhile
 
 import numpy as np
 
@@ -16,17 +17,19 @@ from grainbem.materials.moduli import nearest_isotropic
 from grainbem.preprocessing.physics.boundaries import boundary_properties
 from grainbem_client.shared.kinds import kind_of_load
 
-_LARGEST_ELEMENT = 0.5
+_LARGEST_ELEMENT = 0.4
 """In cohesive zones."""
 _DENSITIES = (1.0, 1.5, 2.0, 3.0, 4.0)
 """Few, so that a slightly changed strength keeps its mesh and its matrices."""
+_OUT_OF_REACH = 2.0
+"""The most that is spent on a zone that the finest elements would still be larger than."""
 _BUDGET = 6e7
 """The entries of all grains' matrices. It is the same on every machine, and so is the result."""
 _SLIP_OR_CLEAVAGE, _DISCONTINUOUS = 16, 5
 """How many times as much a mesh costs with these."""
 _STRONGEST = 4
 """A law this many times as strong as the weakest quarter of the boundaries is taken not to crack."""
-_ERROR_AT_ONE_ZONE, _MOST_ERROR = 4, 20
+_ERROR_AT_ONE_ZONE, _MOST_ERROR = 5, 20
 """Per cent of the peak. The error goes as the root of the elements' size."""
 
 
@@ -54,32 +57,33 @@ def cohesive_zone(case: Case, aggregate: Aggregate, materials: list[Material]) -
     return float(zones[strengths <= _STRONGEST * weak].min(initial=math.inf))
 
 
-def domain_unknowns(density: float) -> float:
+def _domain_unknowns(density: float) -> float:
     """About how many a grain has."""
     return 200 + 55 * density**2
 
 
 def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float:
-    """The case's own; or the least that resolves the ``zone``; or the highest within the budget."""
+    """The case's own; or the least that resolves the ``zone``; or what the budget allows."""
     if case.mesh.density is not None:
         return case.mesh.density
+    if math.isinf(zone):
+        return 1.0
     budget = _BUDGET / tessellation.n_domains
     if any(phase.cleavage or phase.plasticity for phase in case.phase):
         budget /= _SLIP_OR_CLEAVAGE
     if case.mesh.elements == "discontinuous":
         budget /= _DISCONTINUOUS
-    chosen, needed = 1.0, _needed_density(tessellation, zone)
-    for density in _DENSITIES[1:]:
-        if chosen >= needed or _mean_entries(tessellation, density) > budget:
-            break
-        chosen = density
-    return chosen
+    affordable = [1.0, *takewhile(lambda density: _mean_entries(tessellation, density) <= budget, _DENSITIES[1:])]
+    needed = _needed_density(tessellation, zone)
+    if _crack_element(tessellation) / affordable[-1] > zone:
+        return min(affordable[-1], _OUT_OF_REACH)
+    return next((density for density in affordable if density >= needed), affordable[-1])
 
 
 def _mean_entries(t: Tessellation, density: float) -> float:
     """Of a domain's matrix. Measured grains differ too much for a rule, so they are meshed."""
     if not t.curved:
-        return domain_unknowns(density) ** 2
+        return _domain_unknowns(density) ** 2
     return float(np.mean((3 * t.domain_sums(np.diff(mesh_faces(t, density).point_start))) ** 2))
 
 
@@ -91,7 +95,7 @@ def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -
     error = _ERROR_AT_ONE_ZONE * math.sqrt(size / zone)
     amount = f"up to about {error:.0f} %" if error < _MOST_ERROR else f"{_MOST_ERROR} % or more"
     enough = math.ceil(2 * needed) / 2
-    cost = (domain_unknowns(enough) / domain_unknowns(density)) ** 2
+    cost = (_domain_unknowns(enough) / _domain_unknowns(density)) ** 2
     remedy = (
         f"mesh.density = {enough:g} resolves it, with about {cost:,.0f} times the memory and time"
         if enough <= MOST_DENSITY
