@@ -101,7 +101,10 @@ def cracked_map(window: Driver) -> None:
     whole = shoot(window)
     run(window)
     window.choose("field", "Orientation")
-    whole.paste(shoot(window, "view"), (4, window.host.ask("view_area()")[1] - window.ask("on_screen(panel, QtCore.QPoint(1, 5))")[1]))
+    whole.paste(
+        shoot(window, "view"),
+        (4, window.host.ask("view_area()")[1] - window.ask("on_screen(panel, QtCore.QPoint(1, 5))")[1]),
+    )
     save(whole, "map")
 
 

@@ -41,7 +41,7 @@ KEYS = {
     "a.ori": ("orientations", {"grains": 3, "descriptor": "rodrigues"}),
     **dict.fromkeys(["material.yaml", "a.txt", "a.ang", "a.ctf"], ("orientations", {"grains": 3})),
     **dict.fromkeys(["a.tex", "fepx.ori", "odf.txt"], ("texture", {"grains": 3})),
-    **dict.fromkeys(GRIDS, ("file", {})),
+    **dict.fromkeys(GRIDS, ("file", {"tables": {"phase": [{"material": "Cu"}, {"material": "Ti"}]}})),
 }
 
 

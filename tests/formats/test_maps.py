@@ -99,6 +99,15 @@ def test_only_the_hexagonal_phase_of_an_oxford_map_is_turned_and_phases_go_by_na
     assert not found.tessellation.periodic
 
 
+def test_a_phase_that_the_header_lacks_keeps_its_number(tmp_path):
+    path = written(tmp_path, "a.ang", ang_text(points(), 1 + (SECTION.ravel("F") == 1)))
+    assert build(tables={"phase": [{"material": "Ni"}, {"material": "Cu"}]}, file=path).phases.tolist() == [
+        0,
+        1,
+        0,
+    ]
+
+
 def test_mtexs_points_with_no_phase_or_no_angles_are_filled(tmp_path):
     rows, phases = points(LARGE), np.ones(LARGE.size, int)
     rows[[3, 100], :3], phases[[22, 230]] = np.nan, 0

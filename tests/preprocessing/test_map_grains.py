@@ -117,7 +117,7 @@ def test_a_crop_is_the_map_of_that_part_alone(tmp_path):
 
 
 def test_a_grid_keeps_its_order_through_a_crop_and_a_clean_up(tmp_path):
-    np.save(tmp_path / "a.npy", np.array([7, 5, 9, 2])[BLOCK])
+    np.save(tmp_path / "a.npy", np.array([7, 5, 9 * 10**8, 2])[BLOCK])
     assert_array_equal(
         grains_of(tmp_path / "a.npy", crop=[[0, 0], [3, 4]]).grain, np.array([1, 9, 2, 0])[BLOCK[:3]]
     )

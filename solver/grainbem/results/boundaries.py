@@ -64,12 +64,14 @@ def _misorientations(aggregate: Aggregate, materials: list[Material], grains: Ar
 
     A grain's symmetry is its material's, or else its input file's, or else cubic.
     """
-    phases, width = aggregate.phases, aggregate.phases.max() + 1
-    given = np.array([material.laue_class for material in materials] or [""] * width)[phases]
+    phases = aggregate.phases
+    given, kinds = np.full(len(phases), ""), phases.astype(str)
+    if materials:
+        given = np.array([material.laue_class for material in materials])[phases]
+        kinds = np.array([material.lattice.structure or "" for material in materials])[phases]
     stated = np.array(aggregate.laue_classes or [""] * len(phases))
     classes = np.where(given != "", given, np.where(stated != "", stated, "m-3m"))[grains]
-    kinds = np.array([each.lattice.structure or "" for each in materials] or list(map(str, range(width))))
-    first, second = kinds[phases[grains]]
+    first, second = kinds[grains]
     alike = (classes[0] == classes[1]) & ((first == second) | (first == "") | (second == ""))
     g, angles = aggregate.orientations, np.full(grains.shape[1], np.nan)
     for laue in np.unique(classes[0]).tolist():

@@ -32,7 +32,10 @@ def _line(values: Iterable[Any]) -> str:
 
 
 def _text(table: Array) -> str:
-    return "".join(map(_line, [table.dtype.names or (), *table.tolist()]))
+    columns = table.dtype.names or ()
+    values = np.column_stack([table[name] for name in columns]) + 0.0
+    row = ",".join(["%.12g"] * len(columns)) + "\n"
+    return _line(columns) + row * len(table) % tuple(values.ravel().tolist())
 
 
 def _save(path: Path, arrays: dict[str, Any]) -> None:

@@ -94,6 +94,8 @@ def _by_name(case: Case, rows: GrainList, progress: Progress) -> Array | None:
     if rows.phases is None or len(names) < (2 if case.edition == 1 else 1):
         return rows.phases
     used = np.unique(rows.phases).tolist()
+    if used[-1] >= len(names):  # the file's header leaves some out
+        return rows.phases
     tables = _matched(case, names, used)
     if len(tables) < len(used):
         left = [n for n in range(len(case.phase)) if n not in tables.values()]

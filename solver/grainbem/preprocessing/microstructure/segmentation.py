@@ -117,6 +117,10 @@ def renumbered(labels: Array, kept: Array) -> Array:
     """With ``kept[n]`` as n, and all else BLANK."""
     if not len(kept):
         return np.full_like(labels, BLANK)
+    if (highest := max(labels.max(), kept.max())) <= labels.size:
+        table = np.full(highest + 2, BLANK)  # whose last entry is BLANK's
+        table[kept] = np.arange(len(kept))
+        return table[labels]
     order = np.argsort(kept)
     place = order[np.searchsorted(kept, labels, sorter=order).clip(max=len(kept) - 1)]
     return np.where(kept[place] == labels, place, BLANK)

@@ -73,7 +73,10 @@ def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float
         budget /= _SLIP_OR_CLEAVAGE
     if case.mesh.elements == "discontinuous":
         budget /= _DISCONTINUOUS
-    affordable = [1.0, *takewhile(lambda density: _mean_entries(tessellation, density) <= budget, _DENSITIES[1:])]
+    affordable = [
+        1.0,
+        *takewhile(lambda density: _mean_entries(tessellation, density) <= budget, _DENSITIES[1:]),
+    ]
     needed = _needed_density(tessellation, zone)
     if _crack_element(tessellation) / affordable[-1] > zone:
         return min(affordable[-1], _OUT_OF_REACH)
