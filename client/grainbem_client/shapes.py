@@ -87,6 +87,36 @@ def plane_section(
     return _outlines(starts[long], ends[long])
 
 
+def section_triangles(outlines: list[Array]) -> list[tuple[Array, Array]]:
+    """Points and triangles that fill each of a section's outlines. Holes are filled too."""
+    spokes = [outline - outline.mean(axis=0) for outline in outlines]
+    fans = [np.cross(each, np.roll(each, -1, axis=0)) for each in spokes]
+    normal, filled = sum((fan.sum(axis=0) for fan in fans), np.zeros(3)), []
+    for outline, fan in zip(outlines, fans):
+        blades, corner = fan @ normal, np.arange(len(outline))
+        if blades.min() >= -1e-6 * blades.sum():
+            cells = np.column_stack([np.full(len(corner), len(corner)), corner, np.roll(corner, -1)])
+            filled.append((np.vstack([outline, outline.mean(axis=0)]), cells))
+        elif blades.sum() > 0:
+            filled.append((outline, _ears(outline, normal)))
+    return filled
+
+
+def _ears(outline: Array, normal: Array) -> Array:
+    """Triangles (n − 2, 3) in a polygon that is anticlockwise about the ``normal``."""
+    gaps = outline - outline[:, None]
+    turns = np.einsum("abi,aci->abc", np.cross(normal, gaps), gaps)
+    left, ears, flat = np.arange(len(outline)), [], 1e-7 * turns.max()
+    while len(left) > 2:
+        a, c = np.roll(left, 1), np.roll(left, -1)
+        inside = np.min([turns[i, j][:, left] for i, j in ((a, left), (left, c), (c, a))], axis=0) > flat
+        fit = (turns[a, left, c] >= -flat) & ~inside.any(axis=1)
+        tip = np.where(fit, np.linalg.norm(gaps[a, c], axis=1), np.inf).argmin()
+        ears.append((a[tip], left[tip], c[tip]))
+        left = np.delete(left, tip)
+    return np.array(ears)
+
+
 def _outlines(starts: Array, ends: Array) -> list[Array]:
     """Chain segments by nearness, since neighbouring faces need not share their points."""
     gaps = np.linalg.norm(ends[:, None] - starts[None], axis=2)

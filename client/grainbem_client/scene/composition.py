@@ -157,7 +157,7 @@ class Composition:
 
     def _solid(self) -> Mesh:
         frame = self._frame
-        solid = frame.solid if self._from_volume() else replace(frame.cones, on_cells=self._surface.on_cells)
+        solid = frame.solid if self._from_volume() else frame.cones_of(self._surface)
         return solid.take(np.isin(solid.grain, self._visible))
 
     def _skin(self) -> Mesh:

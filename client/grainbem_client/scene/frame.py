@@ -105,7 +105,11 @@ class Frame:
 
     @cached_property
     def cones(self) -> Mesh:
-        return self._filling.cones(self.surface)
+        return self.cones_of(self.surface)
+
+    def cones_of(self, surface: Mesh) -> Mesh:
+        """With the arrays of this ``surface``, which has the frame's own triangles."""
+        return self._filling.cones(surface)
 
     @property
     def _filling(self) -> Filling:

@@ -8,7 +8,7 @@ import numpy as np
 
 from grainbem_client.scene.frame import Frame
 from grainbem_client.scene.grains import Grain
-from grainbem_client.shapes import plane_section
+from grainbem_client.shapes import plane_section, section_triangles
 from grainbem_client.shared.crystal import most_active_plane, to_sample
 from grainbem_client.shared.mesh import Array, Mesh, joined
 
@@ -41,17 +41,14 @@ def distinct(normals: list[list[float]]) -> list[list[float]]:
 
 
 def _section(frame: Frame, grain: Grain, normal: list[float], **values: float) -> list[Mesh]:
-    """The plane's section of the grain, as fans of triangles that move with the grain."""
+    """The plane's section of the grain, as triangles that move with the grain."""
     own = frame.surface.grain == grain.id
     triangles = frame.surface.cells[own]
     in_sample: Array = to_sample(frame.surface.on_cells["orientation"][own][0], [normal])[0]
     meshes = []
-    for outline in plane_section(frame.surface.points, triangles, in_sample, frame.centres[grain.id]):
-        count = len(outline)
-        cells = np.column_stack([np.full(count, count), np.arange(count), (np.arange(count) + 1) % count])
-        on_cells = {name: np.full(count, value) for name, value in {"grain": grain.id, **values}.items()}
-        moved = np.tile(frame.mean_displacements[grain.id], (count + 1, 1))
-        meshes.append(
-            Mesh(np.vstack([outline, outline.mean(axis=0)]), cells, on_cells, {"displacement": moved})
-        )
+    outlines = plane_section(frame.surface.points, triangles, in_sample, frame.centres[grain.id])
+    for points, cells in section_triangles(outlines):
+        on_cells = {name: np.full(len(cells), value) for name, value in {"grain": grain.id, **values}.items()}
+        moved = np.tile(frame.mean_displacements[grain.id], (len(points), 1))
+        meshes.append(Mesh(points, cells, on_cells, {"displacement": moved}))
     return meshes

@@ -83,7 +83,7 @@ def interlock_notes(step: Step, component: CurveComponent, peak: float) -> list[
     forces = np.abs(np.bincount(nodes.face[first], now.nodal_forces[first, along], t.n_faces))
     forces *= _crack(now.problem, joined, component, int(along))
     if not forces.any():
-        return []
+        return _hooking_notes(step, int(along), float(stress), peak)
     order = np.argsort(-forces)
     faces = order[: np.searchsorted(np.cumsum(forces[order]), 0.95 * forces.sum()) + 1]
     named = (f"{face + 1} (grains {'/'.join(map(str, t.face_grains[face] + 1))})" for face in faces)
@@ -92,6 +92,20 @@ def interlock_notes(step: Step, component: CurveComponent, peak: float) -> list[
         f"Its pieces {'are wedged' if stress < 0 else 'interlock'}, and press on each other through the "
         f"broken face{'s' * (len(faces) > 1)} {_listed(named)}. That stress is no strength of the material: "
         "contact does not follow faces as they slide past each other."
+    ]
+
+
+def _hooking_notes(step: Step, along: int, stress: float, peak: float) -> list[str]:
+    """Measured grains can hold each other like the pieces of a jigsaw, with faces that never break."""
+    t = step.equilibrium.problem.aggregate.tessellation
+    sections = step.totals["failed_area"] * t.size[along] / t.size.prod()
+    if not (t.curved and sections > 1 and stress > 0):
+        return []
+    return [
+        f"Broken faces cover {sections:.1f} times the cross-section, yet the stress ends at {stress:.4g} MPa, "
+        f"{abs(stress / peak):.0%} of the peak. Grains that are far from convex may hook into each other, so "
+        "that no crack along their boundaries frees them. If the curve has levelled out, that stress is no "
+        "strength of the material: let the grains cleave."
     ]
 
 
