@@ -143,6 +143,7 @@ TABLES = {
         "grain_size": [7],
         "scale": [0.9],
         "periodic": ["whole", False],
+        "grain_shapes": ["convex"],
         "regularize": [True, False],
         "short_edge": [0.5],
         "hardcore": [0.75],

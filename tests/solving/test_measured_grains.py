@@ -7,9 +7,11 @@ import grainbem
 from aggregates import build
 from cases import DATA, SIC_BOUNDARIES, history, notes_of, solved_steps, tensors
 from grainbem.case.reading import read_case
+from grainbem.errors import Cancelled
 from grainbem.formats.damask.grid import read_grid
 from grainbem.geometry.model.tessellation import FaceKind
 from grainbem.jobs.export import export_case
+from grainbem.jobs.run import run_case
 from grainbem.progress import Progress
 from grainbem.results.grains import grain_means
 from grainbem_client.shared.vtk_files import read_mesh
@@ -149,6 +151,20 @@ def test_a_wavy_boundary_slides_with_friction_as_the_direct_solver_has_it(tmp_pa
     )
 
 
+def test_a_note_says_that_grains_hook_into_each_other(tmp_path):
+    labels = np.zeros((30, 24, 1), int)
+    labels[15:], labels[9:, 10:14], labels[4:10, 5:19] = 1, 1, 1  # a T in a slot
+    case = {
+        "microstructure": grid_file(tmp_path, labels, [15, 12, 3]) | {"periodic": False},
+        "phase": [{"material": "SiC"}],
+        "grain_boundaries": SIC_BOUNDARIES,
+        "load": {"axis": "x", "displacement": 0.15, "steps": 5},
+        "mesh": {"density": 1},
+    }
+    notes = grainbem.run(case, tmp_path / "out").summary["notes"]
+    assert any("hook into each other" in note for note in notes)
+
+
 def test_curved_grains_of_one_orientation_slip_as_one_crystal(tmp_path):
     angles, load = [20, 35, 50], {"strain": 5e-3, "steps": 3}
     one = crystal(angles, **load)
@@ -181,6 +197,17 @@ def test_a_cleavage_crack_starts_at_its_strength_and_parts_a_grain_around_anothe
     assert_error("cleavage of a crystal", "0.1 %", result.summary["peak_stress"] / 300 - 1)
     assert abs(result.history["sig_zz"][-1]) < 3
     assert result.history["failed_area"][-1] == pytest.approx(4 * 4, rel=1e-6)
+
+
+def test_a_run_that_stopped_after_a_cut_resumes_with_its_curved_pieces(tmp_path):
+    case = cleaving(tmp_path)
+    case["load"] |= {"displacement": 0.03, "steps": 6}
+    progress = Progress(lambda event: event["event"] == "step" and event["step"] == 4 and progress.cancel())
+    with pytest.raises(Cancelled):
+        run_case(read_case(case), tmp_path / "out", progress)
+    assert grainbem.open_result(tmp_path / "out").summary["grains"] > 2
+    resumed = grainbem.run(case, tmp_path / "out", resume=True).history["sig_zz"]
+    np.testing.assert_allclose(resumed, history(case)["sig_zz"], rtol=1e-3)
 
 
 def test_converge_refines_curved_grains(tmp_path):

@@ -7,6 +7,7 @@ triangles. A polygon bounds a frustum that begins on its back triangle, or else 
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,26 +37,43 @@ class Frusta(NamedTuple):
     owner: Array
 
 
+class Shadow(NamedTuple):
+    """A back triangle over a front one: its three sides, and the front's distance over its own."""
+
+    back: int
+    sides: list[Weights]
+    nearness: Weights
+
+
 def frusta(corners: Array) -> Frusta:
     """For triangles ``corners`` (n, 3, 3) from the centre, anticlockwise seen from outside."""
+    return _remembered(np.asarray(corners, float).tobytes())
+
+
+@lru_cache(maxsize=2048)  # most grains keep their shapes when others cleave
+def _remembered(packed: bytes) -> Frusta:
+    corners = np.frombuffer(packed).reshape(-1, 3, 3)
     cones = np.linalg.det(corners)
     least = 1e-7 * np.abs(cones).mean()
     front, back = np.flatnonzero(cones > least), np.flatnonzero(cones < -least)
     # x = Σ cₖ cornerₖ. A ray through x meets a triangle where all cₖ > 0, at x / Σ cₖ.
     inverses = np.zeros_like(corners)
     inverses[front], inverses[back] = np.linalg.inv(corners[front]), np.linalg.inv(corners[back])
-    seen = np.einsum("fci,bik->fbkc", corners[front], inverses[back], optimize=True)
-    sides = seen / np.abs(seen).max(axis=3, keepdims=True).clip(1e-300)
-    before = (sides.max(axis=3) > _ROUNDING).all(axis=2) & (seen.sum(axis=2).max(axis=2) > 1 + _ROUNDING)
+    ahead, behind = np.nonzero(_may_overlap(corners[front], corners[back]))
+    ahead, behind = front[ahead], back[behind]
+    seen, mutual = corners[ahead] @ inverses[behind], corners[behind] @ inverses[ahead]
+    sides, nearness = (seen / np.abs(seen).max(axis=1, keepdims=True)).transpose(0, 2, 1), seen.sum(axis=2)
+    before = (sides.max(axis=2) > _ROUNDING).all(axis=1) & (mutual.max(axis=1) > 0).all(axis=1)
+    order = np.flatnonzero(before & (nearness.max(axis=1) > 1 + _ROUNDING))
+    order = order[nearness[order].sum(axis=1).argsort()]
+    shadows: dict[int, list[Shadow]] = {triangle: [] for triangle in front.tolist()}
+    for triangle, *shadow in zip(*(each[order].tolist() for each in (ahead, behind, sides, nearness))):
+        shadows[triangle].append(Shadow(*shadow))
 
     pairs: list[tuple[int, int]] = []
     tops: list[Polygon] = []
-    for row, triangle in enumerate(front.tolist()):
-        near = np.flatnonzero(before[row])
-        nearness = seen[row, near].sum(axis=1)
-        order = nearness.sum(axis=1).argsort()
-        shadows = zip(back[near[order]].tolist(), sides[row, near[order]].tolist(), nearness[order].tolist())
-        for polygon, base in _divided(list(shadows)):
+    for triangle, own in shadows.items():
+        for polygon, base in _divided(own):
             tops += [[polygon[0], *polygon[k : k + 2]] for k in range(1, len(polygon) - 1)]
             pairs += [(triangle, base)] * (len(polygon) - 2)
 
@@ -70,25 +88,38 @@ def frusta(corners: Array) -> Frusta:
     )
 
 
-def _divided(shadows: list[tuple[int, list[Weights], Weights]]) -> list[tuple[Polygon, int]]:
-    """A front triangle's polygons, each with its back triangle or CENTRE.
+def _may_overlap(some: Array, others: Array) -> Array:
+    """(n, m) bool: whether the round cones about two triangles meet."""
+    axes, angles = [], []
+    for corners in (some, others):
+        rays = corners / np.linalg.norm(corners, axis=2, keepdims=True)
+        axes.append(rays.sum(axis=1) / np.linalg.norm(rays.sum(axis=1), axis=1, keepdims=True))
+        cosines = (rays * axes[-1][:, None]).sum(axis=2).min(axis=1)
+        angles.append(np.where(cosines > 0, np.arccos(cosines.clip(0, 1)), np.pi))
+    return np.asarray(np.arccos((axes[0] @ axes[1].T).clip(-1, 1)) < angles[0][:, None] + angles[1])
 
-    Each shadow is a back triangle, its three sides, and the front's distance over its own.
-    """
+
+def _divided(shadows: list[Shadow]) -> list[tuple[Polygon, int]]:
+    """A front triangle's polygons, each with its back triangle or CENTRE."""
     pieces: list[tuple[Polygon, int, Weights | None]] = [(_WHOLE, CENTRE, None)]
     for back, sides, nearness in shadows:
         after = []
         for piece in pieces:
             inside, base, other = piece
+            if other and all(_at(nearness, point) >= _at(other, point) for point in inside):
+                after.append(piece)
+                continue
             outside = []
             for side in sides:
                 inside, rest = _split(inside, side)
+                if not inside:
+                    after.append(piece)
+                    break
                 outside += [(rest, base, other)] if rest else []
-            middle = tuple(sum(column) / len(inside) for column in zip(*inside))
-            if inside and 1 + _ROUNDING < _at(nearness, middle) < (_at(other, middle) if other else np.inf):
-                after += [*outside, (inside, back, nearness)]
             else:
-                after.append(piece)
+                middle = tuple(sum(column) / len(inside) for column in zip(*inside))
+                nearer = 1 + _ROUNDING < _at(nearness, middle) < (_at(other, middle) if other else np.inf)
+                after += [*outside, (inside, back, nearness)] if nearer else [piece]
         pieces = after
     return [(polygon, base) for polygon, base, _ in pieces]
 
@@ -99,8 +130,9 @@ def _at(function: Weights, point: Weights) -> float:
 
 def _split(polygon: Polygon, side: Weights) -> tuple[Polygon, Polygon]:
     """Where a linear function is positive, and where it is negative."""
-    values = [_at(side, point) for point in polygon]
-    if not values or min(values) >= -_ROUNDING:
+    x, y, z = side
+    values = [x * a + y * b + z * c for a, b, c in polygon]
+    if min(values) >= -_ROUNDING:
         return polygon, []
     if max(values) <= _ROUNDING:
         return [], polygon

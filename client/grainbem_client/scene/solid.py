@@ -46,8 +46,6 @@ class Filling:
 
     A domain's faces share their points here, so that a view need not draw the sides between tetrahedra.
     One that its centre does not see the whole of is filled with ``frusta`` instead.
-
-    owner : (n_tetrahedra,) int, the triangle that each stands on
     """
 
     def __init__(self, surface: Mesh) -> None:
@@ -58,17 +56,26 @@ class Filling:
         centres = grain_centres(surface.points, surface.cells, domain)[1]
         self._domain, self._points = domain, np.concatenate([surface.points[first], centres])
         self._cells = np.column_stack([self._shared[surface.cells[:, ::-1]], len(first) + domain])
-        self.owner = np.arange(len(domain))
-        self._mixed, self._weights = np.empty((0, 3), np.int64), np.empty((0, 3))
-        corners = surface.points[surface.cells] - centres[domain, None]
-        cones = np.linalg.det(corners)
-        hidden = np.bincount(domain, np.maximum(-cones, 0)) > _UNSEEN * np.bincount(domain, np.abs(cones))
-        if hidden.any():
-            self._refill(corners, np.flatnonzero(hidden))
+        self._owner, self._mixed, self._weights = (
+            np.empty(0, np.int64),
+            np.empty((0, 3), np.int64),
+            np.empty((0, 3)),
+        )
+        self._refilled = False
 
-    def _refill(self, corners: Array, hidden: Array) -> None:
-        """The new points follow the others. Each is ``_weights`` times three ``_mixed`` of those."""
-        start, parts = np.searchsorted(self._domain, [hidden, hidden + 1]).T, []
+    def _refill(self) -> None:
+        """New points follow the others, each ``_weights`` times three ``_mixed`` of those.
+
+        ``_owner`` is then the triangle that each tetrahedron stands on.
+        """
+        self._refilled, domain = True, self._domain
+        corners = self._points[self._cells[:, 2::-1]] - self._points[self._cells[:, 3:]]
+        cones = np.linalg.det(corners)
+        unseen = np.bincount(domain, np.maximum(-cones, 0)) > _UNSEEN * np.bincount(domain, np.abs(cones))
+        if not unseen.any():
+            return
+        hidden = np.flatnonzero(unseen)
+        start, parts = np.searchsorted(domain, [hidden, hidden + 1]).T, []
         for first, last in start:
             part = frusta(corners[first:last])
             centre = (part.triangle == CENTRE)[..., None]
@@ -83,7 +90,7 @@ class Filling:
         self._cells = np.concatenate([self._cells[kept], len(self._points) + corner.reshape(-1, 4)])
         self._points = np.concatenate([self._points, points[new]])
         self._mixed, self._weights = mixed[new], weights[new]
-        self.owner = np.concatenate([self.owner[kept], owner])
+        self._owner = np.concatenate([np.flatnonzero(kept), owner])
 
     def continuous(self, moved: Array) -> Array:
         """Displacements of the surface's points, with the mean where a domain's faces meet."""
@@ -91,12 +98,14 @@ class Filling:
 
     def cones(self, surface: Mesh) -> Mesh:
         """With the arrays of the triangles, and the displacement."""
+        if not self._refilled:
+            self._refill()
         on_points = {}
         if (moved := surface.on_points.get("displacement")) is not None:
             apexes = _means(self._domain, moved[surface.cells].mean(axis=1))
             moved = np.concatenate([_means(self._shared, moved), apexes])
             on_points["displacement"] = np.concatenate([moved, _mixtures(moved, self._mixed, self._weights)])
-        on_cells = surface.take(self.owner).on_cells if len(self._mixed) else surface.on_cells
+        on_cells = surface.take(self._owner).on_cells if len(self._mixed) else surface.on_cells
         return Mesh(self._points, self._cells, on_cells, on_points)
 
 
