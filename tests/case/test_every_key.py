@@ -35,7 +35,7 @@ FILES = {
     "angles.txt": "phi1 Phi phi2 phase\n10 40 30 1\n70 20 10 2\n",
     "single.txt": "phi1 Phi phi2\n15 45 35\n75 25 15\n",
     "features.csv": "Centroids_0,Centroids_1,Centroids_2,Volumes\n5,5,2.5,500\n5,5,7.5,500\n",
-    "map.ang": ang_text(points(SECTION.repeat(2, axis=0), (1, 2, 1))),
+    "map.ang": ang_text(points(SECTION.repeat(2, axis=0), (1, 2, 1)), header="# Symmetry 62\n"),
     "slices.ctf": ctf_text(points(BLOCK, (2, 2, 2))),
 }
 COPIES = ("tess_metres.tess", "tetragonal_export.yaml")
@@ -93,7 +93,7 @@ CASES = {
         {"file": "tetragonal_export.yaml"},
         load={"type": "custom", "condition": ON_WALLS, "steps": 1},
     ),
-    "map": case({"file": "map.ang"}, {"material": "Cu"}),
+    "map": case({"file": "map.ang"}, {"material": "Ti"}),
     "slices": case({"file": "slices.ctf"}, {"material": "Cu"}),
     "component": case(
         TWO | {"texture": [{"type": "component", "name": "goss"}]},
@@ -143,6 +143,7 @@ TABLES = {
         "grain_size": [7],
         "scale": [0.9],
         "periodic": ["whole", False],
+        "grain_shapes": ["convex"],
         "regularize": [True, False],
         "short_edge": [0.5],
         "hardcore": [0.75],

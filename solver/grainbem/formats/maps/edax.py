@@ -53,6 +53,10 @@ def _points(path: Path, options: ReadOptions) -> Points:
                 'If these are degrees, set microstructure.angle_unit = "degree".',
             )
         angles = np.degrees(angles)
+    if options.angle_unit == "radian":
+        options.note(
+            f"microstructure.angle_unit is not used for {path.name}: its format is in radians anyway."
+        )
     for column in range(7, min(table.width, 9)):  # some writers put the phase ninth
         numbers = table.numbers([column])[:, 0]
         if (numbers == numbers.round()).all() and np.abs(numbers).max() < 50:

@@ -7,7 +7,7 @@ import numpy as np
 
 from grainbem.errors import InputError
 from grainbem.formats.maps.points import Points
-from grainbem.formats.orientations import refuse_unknown_unit
+from grainbem.formats.orientations import could_be_radians, refuse_unknown_unit
 from grainbem.formats.parsing.grains import GrainList
 from grainbem.formats.parsing.grids import PointMap
 from grainbem.formats.parsing.long_table import read_long_table
@@ -59,6 +59,10 @@ def _points(path: Path, text: str, options: ReadOptions) -> Points:
         refuse_unknown_unit(path, angles[phases >= 0])
     if options.edition > 1 and options.angle_unit == "radian":
         angles = np.degrees(angles)
+    elif options.angle_unit and not could_be_radians(angles[phases >= 0]):
+        options.note(
+            f"microstructure.angle_unit is not used for {path.name}: its angles are plainly degrees."
+        )
     rows = GrainList(
         matrix_from_bunge(angles),
         phases.clip(0),

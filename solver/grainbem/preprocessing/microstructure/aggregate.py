@@ -80,10 +80,8 @@ def build_aggregate(case: Case, progress: Progress) -> Aggregate:
         if override.orientation:
             orientations[np.array(override.ids, dtype=int) - 1] = matrix_from_bunge(override.orientation)
 
-    if settings.hexagonal_x and not crystals.turned and "hexagonal_x" in heeded_options(settings):
-        progress.note(
-            "microstructure.hexagonal_x is not used: no file gives a hexagonal crystal's orientation."
-        )
+    if settings.hexagonal_x and not crystals.key_acted and "hexagonal_x" in heeded_options(settings):
+        progress.note("microstructure.hexagonal_x is not used: it changes no hexagonal crystal of any file.")
     seed_given = settings.seed != Microstructure.model_fields["seed"].default
     if seed_given and unused == [stream.bit_generator.state for stream in streams]:
         progress.note("microstructure.seed is not used: the input leaves nothing to chance.")

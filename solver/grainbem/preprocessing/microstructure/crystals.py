@@ -15,11 +15,11 @@ from grainbem.progress import Progress
 
 
 class Crystals:
-    """turned : whether any orientation so far was of a crystal that ``hexagonal_x`` bears on"""
+    """key_acted : whether ``hexagonal_x`` has changed the reading of any orientation so far"""
 
     def __init__(self, case: Case, progress: Progress) -> None:
         self._case, self._progress = case, progress
-        self.turned = False
+        self.key_acted = False
 
     @property
     def n_phases(self) -> int:
@@ -52,7 +52,7 @@ class Crystals:
             self._compare(path, stated, phase)
             if not self._is_hexagonal(rows, stated, phase):
                 continue
-            self.turned = True
+            self.key_acted |= self.hexagonal_x(rows) != (rows.hexagonal_x or "a")
             if starred:
                 members = (own == source) & (phases == phase)
                 g[members] = x_along_a(g[members])

@@ -86,6 +86,7 @@ def _of_map(
             "The map may be too coarse or too noisy to give shapes."
         )
         smallest = 1
+    _note_idle_smallest(counts, settings, progress)
     piece = renumbered(piece, np.flatnonzero(counts >= smallest))
     measured = np.append(piece, BLANK)[point]
     grain = _cleaned(path, measured, points.point == BLANK, counts, smallest, progress)
@@ -127,6 +128,12 @@ def _pieces(points: PointSet, threshold: float, progress: Progress) -> tuple[Arr
     bridges = bridges[:, np.unique(bridges[2], return_index=True)[1]]  # a cell can join only one grain
     point.flat[bridges[2]] = bridges[0]
     return components([piece[bridges[:2]]], piece.max() + 1)[piece], point
+
+
+def _note_idle_smallest(counts: Array, settings: Microstructure, progress: Progress) -> None:
+    smallest = settings.smallest_grain
+    if smallest and counts.min(initial=smallest) >= smallest:
+        progress.note(f"microstructure.smallest_grain removes nothing: no grain has under {smallest} points.")
 
 
 def _touching(grain: Array, count: int) -> Array:
@@ -191,8 +198,7 @@ def _of_grid(
         progress.note(f"microstructure.threshold is not used: {path.name} has its grains already.")
     labels, smallest = grid.labels[part.cells], settings.smallest_grain or 1
     used, counts = np.unique(labels[labels != BLANK], return_counts=True)
-    if settings.smallest_grain and counts.min(initial=smallest) >= smallest:
-        progress.note(f"microstructure.smallest_grain is not used: no grain has under {smallest} voxels.")
+    _note_idle_smallest(counts, settings, progress)
     used = used[counts >= smallest]
     check_count(len(used), path)
     measured = renumbered(labels, used)
