@@ -32,7 +32,7 @@ def ball(cells, radius, inside=1):
 
 
 def noisy(seed):
-    """Labels, their box and a periodicity: specks, a checkerboard, corners that touch, nests, or pure noise."""
+    """Labels, their box and a periodicity: specks, a checkerboard, corners that touch, nests, or noise."""
     rng = np.random.default_rng(seed)
     shape, count = tuple(rng.integers(1, 11, 3)), rng.integers(1, 9)
     labels = nearest_seed(centres(shape), rng.random((count, 3)))

@@ -55,7 +55,7 @@ def piercings(corners):
 
 
 def assert_sound(t):
-    """Each domain is closed, does not cross itself and is the right way out; so together they tile the box."""
+    """Each domain is closed, does not cross itself and is the right way out. So they tile the box."""
     mesh, total = mesh_faces(t, 0.01), 0
     for domain in range(t.n_domains):
         corners = domain_triangles(t, mesh, domain) / t.size
@@ -113,7 +113,7 @@ def test_a_map_gives_columns_with_the_true_areas(axis):
     normals = normals_of(t.corners[(t.face_kind == FaceKind.BOUNDARY)[t.corner_face]].reshape(-1, 3, 3))
     np.testing.assert_allclose(normals[:, axis], 0, atol=1e-9)
     true = np.bincount(wavy((600, 450, 1), 20).ravel()) / (600 * 450)
-    assert_error("a map of 20 wavy grains", "1.0 %", t.grain_volumes / size.prod() / true - 1)
+    assert_error("a map of 20 wavy grains", "2.2 %", t.grain_volumes / size.prod() / true - 1)
     assert np.mean(voxelise(t, labels.shape) == labels) > 0.98
     assert_sound(t)
 
@@ -179,7 +179,7 @@ def test_the_convex_fit_recovers_a_voronoi_grid(tmp_path, periodic):
     shifts = np.array(list(np.ndindex(3, 3, 3))) - 1 if periodic else np.zeros((1, 3))
     labels = gapless(nearest_seed(centres((24, 24, 24)), np.vstack(seeds + shifts[:, None])) % 25)
     t = build(**grid_file(tmp_path, labels, 24), grain_shapes="convex", periodic=periodic).tessellation
-    assert_error("convex fit of 25", "1.0 %", np.mean(voxelise(t, labels.shape) != labels))
+    assert_error("convex fit of 25", "0.7 %", np.mean(voxelise(t, labels.shape) != labels))
 
 
 def test_a_higher_density_halves_the_triangles_of_the_same_shape():

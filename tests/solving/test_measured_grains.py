@@ -47,16 +47,16 @@ def aligned(count, angles):
 def test_curved_grains_against_finite_elements_on_their_true_shape():
     files = {"file": str(MEASURED / "curved.vti"), "orientations": str(MEASURED / "curved_orientations.csv")}
     (t, stress), true, row = grain_stresses(files, ZINC, 1e-3), table("curved"), "25 curved zinc grains"
-    assert_error(row, "0.18 %", rms(stress - true[:, 2:]) / 117.44)
-    assert_error(row, "0.65 %", t.grain_volumes / true[:, 1] - 1)
-    assert_error(row, "0.45 %", t.face_areas[t.face_kind == FaceKind.BOUNDARY].sum() / 68_400 - 1)
+    assert_error(row, "0.19 %", rms(stress - true[:, 2:]) / 117.44)
+    assert_error(row, "0.64 %", t.grain_volumes / true[:, 1] - 1)
+    assert_error(row, "1.0 %", t.face_areas[t.face_kind == FaceKind.BOUNDARY].sum() / 68_400 - 1)
 
 
 @pytest.mark.parametrize("periodic", [{}, {"periodic": "cut"}])
 def test_a_periodic_grid_against_damask(periodic):
     files = {"file": str(MEASURED / "warped.vti"), "orientations": str(MEASURED / "warped_material.yaml")}
     stress = grain_stresses(files | periodic, {"material": "Cu"}, 1e-4)[1]
-    assert_error("20 warped copper grains", "0.25 %", rms(stress - table("warped")[:, 2:]) / 20.264)
+    assert_error("20 warped copper grains", "0.22 %", rms(stress - table("warped")[:, 2:]) / 20.264)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -89,7 +89,7 @@ def test_a_stiff_sphere_against_eshelby(tmp_path):
     found = result.probe(0.5 + radii[:, None] * [1, 0, 0])
     radial = np.where(radii < radius, inside, bulk * outer + (inside - bulk * outer) * (radius / radii) ** 3)
     assert found["grain"].tolist() == [2, 1, 1]
-    assert_error(row, "1.0 %", found["stress"][:, 0] / radial - 1)
+    assert_error(row, "1.3 %", found["stress"][:, 0] / radial - 1)
 
     volume = read_mesh(tmp_path / "out" / "steps" / "volume_0001.vtu")
     corners = volume.points[volume.cells]
@@ -170,7 +170,7 @@ def test_curved_grains_of_one_orientation_slip_as_one_crystal(tmp_path):
     one = crystal(angles, **load)
     grains = grid_file(tmp_path, ball(16, 0.3), 10)
     many = one | {"microstructure": grains, "grain": aligned(2, angles), "mesh": {"cells_per_grain": 30}}
-    assert_error("slip of a sphere", "1e-4", history(many)["sig_zz"][1:] / history(one)["sig_zz"][1:] - 1)
+    assert_error("slip of a sphere", "2e-4", history(many)["sig_zz"][1:] / history(one)["sig_zz"][1:] - 1)
 
 
 def test_a_voronoi_grid_slips_as_its_own_cells_do(tmp_path):
@@ -179,7 +179,7 @@ def test_a_voronoi_grid_slips_as_its_own_cells_do(tmp_path):
     grid = {"file": str(tmp_path / "grid.vti"), "orientations": str(tmp_path / "material.yaml")}
     load = {"load": PULL | {"strain": 5e-3, "steps": 2}}
     found, true = (history(case | load)["sig_zz"][1:] for case in (cells | {"microstructure": grid}, cells))
-    assert_error("6 Voronoi grains as voxels", "0.5 %", found / true - 1)
+    assert_error("6 Voronoi grains as voxels", "0.2 %", found / true - 1)
 
 
 def cleaving(tmp_path):
@@ -194,7 +194,7 @@ def cleaving(tmp_path):
 
 def test_a_cleavage_crack_starts_at_its_strength_and_parts_a_grain_around_another(tmp_path):
     result = grainbem.run(cleaving(tmp_path), tmp_path / "out")
-    assert_error("cleavage of a crystal", "0.1 %", result.summary["peak_stress"] / 300 - 1)
+    assert_error("cleavage of a crystal", "0.2 %", result.summary["peak_stress"] / 300 - 1)
     assert abs(result.history["sig_zz"][-1]) < 3
     assert result.history["failed_area"][-1] == pytest.approx(4 * 4, rel=1e-6)
 

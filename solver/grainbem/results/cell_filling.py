@@ -15,7 +15,7 @@ _MOST_CELLS = 400
 
 
 class CellFilling:
-    """The cells are those that slip would have. One whose centre is outside it shows its nearest neighbour's."""
+    """The cells are those that slip would have. A centre outside the domain gives way to the nearest."""
 
     def __init__(self, problem: Problem, domain: int) -> None:
         self._surface = surface = problem.nodes.surface(domain)

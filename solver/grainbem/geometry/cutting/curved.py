@@ -25,10 +25,10 @@ def regathered(before: Tessellation, cut: Cut, grain: int, normal: Array) -> Cut
     counts = np.diff(t.corner_start)
     whole = np.flatnonzero((counts == 3) & (origin != NEW))
     facets, corners = [whole], [t.corner_start[whole, None] + np.arange(3)]
-    for facet in np.flatnonzero((counts > 3) & (origin != NEW)):
-        first, last = t.corner_start[facet : facet + 2]
+    for polygon in np.flatnonzero((counts > 3) & (origin != NEW)):
+        first, last = t.corner_start[polygon : polygon + 2]
         corners.append(first + np.array(convex_triangles(t.corners[first:last])))
-        facets.append(np.full(len(corners[-1]), facet))
+        facets.append(np.full(len(corners[-1]), polygon))
     inner = np.empty((0, 3))
     for cap in np.flatnonzero(face_origin == NEW):
         loops = np.flatnonzero(face == cap)

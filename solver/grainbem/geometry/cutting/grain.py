@@ -52,7 +52,7 @@ def cut_grain(
 
     The plane keeps its unit ``normal``, but may move by ``snap`` times the grain's thickness. The
     largest piece keeps the grain's index. A part under the volume ``least`` is not cut off, and if
-    that leaves nothing to cut, or if the section of a grain that is not curved has a hole, the result is None.
+    that leaves nothing to cut, or if the section has a hole and the grain is not curved, there is no cut.
     """
     shifts, facets = placements(tessellation, grain), tessellation.facets
     patch = Patch(facets, list(shifts))

@@ -69,7 +69,8 @@ class Pieces:
             face = patch.faces[side[0]]
             apex = face.apex - side[1] * patch.size * face.image
             self._cones[side] = float((apex - centre) @ area_vector(patch.points(loop))) / 3
-        caps, holes = [], []
+        caps: list[tuple[float, Cap]] = []
+        holes: list[tuple[float, Cap]] = []
         for loop in _chained(rim):
             points = patch.points(loop)
             area, apex = area_vector(points), points.mean(axis=0)
@@ -95,7 +96,7 @@ class Pieces:
             self._enclose_cavities(loops, level, plane.normal)
 
     def _enclose_cavities(self, loops: dict[Side, Loop], level: dict[Side, int], normal: Array) -> None:
-        """Join each cavity that the plane misses to the piece that a ray from it, away from the plane, leaves."""
+        """Join each uncut cavity to the piece that a ray leaves, on its way from there away from the plane."""
         labels = _components(loops, [joint for joint in self._joints if joint[0] in loops])
         volumes = self.volumes(labels)
         for cavity in [label for label, volume in volumes.items() if volume < 0]:

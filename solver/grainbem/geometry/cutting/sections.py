@@ -27,7 +27,7 @@ def convex_triangles(points: Array) -> list[Triangle]:
 
     @cache
     def best(first: int, last: int) -> tuple[float, list[Triangle]]:
-        options = [(1.0, [])] if last - first < 2 else []
+        options: list[tuple[float, list[Triangle]]] = [(1.0, [])] if last - first < 2 else []
         for tip in range(first + 1, last):
             (one, before), (other, after) = best(first, tip), best(tip, last)
             options.append(

@@ -27,7 +27,7 @@ def thinned(t: Tessellation, face: Array, changed: Array, first_new: int) -> tup
 
     Only those ``changed`` (n,) bool are touched, and each keeps to its ``face`` (n,).
     """
-    corners = np.column_stack([t.corner_vertex, t.corner_image]).reshape(-1, 3, 4)
+    corners: Array = np.column_stack([t.corner_vertex, t.corner_image]).reshape(-1, 3, 4)
     chosen = np.flatnonzero(changed)
     loops = {
         i: tuple(map(tuple, loop)) for i, loop in zip(chosen.tolist(), corners[chosen].tolist(), strict=True)

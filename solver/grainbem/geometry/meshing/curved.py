@@ -105,7 +105,7 @@ def _halved(points: Array, triangles: Array, limit: Array) -> tuple[Array, Array
             break
         marked[due] = True
     new, index = np.unique(edge[marked], return_inverse=True)
-    middles = np.full(len(marked), -1)
+    middles: Array = np.full(len(marked), -1)
     middles[marked] = len(points) + index
     points = np.vstack([points, ((corners + np.roll(corners, -1, axis=1)) / 2).reshape(-1, 3)[new]])
 

@@ -106,7 +106,7 @@ def divided(domains: Domains, part: Array, tidy: bool = True) -> Domains:
 def apart_from_images(domains: Domains, periodic: Array) -> Domains:
     """Those that span most of a period are halved, along each of the ``periodic`` (3,) axes."""
     for tidy in (True, False):
-        for axis in np.flatnonzero(periodic):
+        for axis in np.flatnonzero(periodic).tolist():
             size = domains.label.shape[axis]
             first, count = domains.spans(axis)
             if (wide := count > _WIDEST * size).any():

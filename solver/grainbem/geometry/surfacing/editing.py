@@ -24,7 +24,7 @@ from grainbem.geometry.surfacing.crossings import (
     measure,
     quality,
 )
-from grainbem.geometry.surfacing.net import GONE, Net, row, seen
+from grainbem.geometry.surfacing.net import BOTTOM, GONE, TOP, Net, row, seen
 
 MOST_ROWS = 160
 """Of a plan."""
@@ -34,7 +34,7 @@ _DRIFT = 0.1
 """The share of a domain's volume that all edits together may add or take."""
 _LONGEST = 0.3
 """An edge's extent as a share of the period, which keeps the nearest images the right ones."""
-_TOP_AND_BOTTOM = 48
+_TOP_AND_BOTTOM = TOP | BOTTOM
 
 
 class Editor(NamedTuple):

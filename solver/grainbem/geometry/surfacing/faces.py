@@ -5,7 +5,7 @@ import numpy as np
 from grainbem.arrays import Array
 from grainbem.geometry.model.curved import curved_faces
 from grainbem.geometry.model.tessellation import OUTSIDE, FaceKind, Tessellation
-from grainbem.geometry.surfacing.net import Net
+from grainbem.geometry.surfacing.net import BOTTOM, TOP, Net
 
 _MOST_LAYERS = 8
 
@@ -26,9 +26,9 @@ def extruded(top: Net, thickness: float) -> Net:
 
     points = np.tile(top.points, (layers + 1, 1))
     points[:, 2] = np.linspace(0, thickness, layers + 1).repeat(count)
-    walls = np.tile(top.walls & 15, layers + 1)
-    walls[:count] |= 16
-    walls[-count:] |= 32
+    walls = np.tile(top.walls & ~TOP, layers + 1)
+    walls[:count] |= BOTTOM
+    walls[-count:] |= TOP
     triangles = [top.triangles[:, ::-1], top.triangles + layers * count]
     for layer in range(layers):
         quads = np.column_stack([tails, heads, heads + count, tails + count]) + layer * count
@@ -54,12 +54,12 @@ def tessellation_of(
     shift = (homes[:, 1] - homes[:, 0]) * (sides[:, 1:] != OUTSIDE)
     wall = np.bitwise_and.reduce(net.walls[triangles], axis=1) * (sides[:, 1] == OUTSIDE)
     if periodic and not net.period[0, 2]:
-        top, bottom = wall == 32, np.flatnonzero(net.walls & 16)
+        top, bottom = wall == TOP, np.flatnonzero(net.walls & BOTTOM)
         below = np.arange(len(net.points))
-        below[net.walls & 32 > 0] = bottom
+        below[net.walls & TOP > 0] = bottom
         image[..., 2] = below[triangles] != triangles
         sides[top, 1], shift[top, 2] = sides[top, 0], 1
-        kept = wall != 16
+        kept = wall != BOTTOM
         triangles, image, sides, shift, wall = (
             below[triangles][kept],
             image[kept],

@@ -15,12 +15,12 @@ from grainbem.geometry.surfacing.coarsening import coarsened
 from grainbem.geometry.surfacing.crossings import move_safely
 from grainbem.geometry.surfacing.domains import Domains, apart_from_images, bisections, divided, find_domains
 from grainbem.geometry.surfacing.faces import extruded, tessellation_of
-from grainbem.geometry.surfacing.net import Net
+from grainbem.geometry.surfacing.net import TOP, Net
 from grainbem.geometry.surfacing.staircase import count_steps, staircase
 from grainbem.geometry.surfacing.volumes import restore_volumes
 
 MOST_STEPS = 20_000_000
-"""Voxel faces between grains. Each takes about 600 bytes."""
+"""Voxel faces between grains. Each takes about 400 bytes."""
 MOST_PIECES = 100_000
 _REACH = 1.1
 """The longest edge, as a share of the narrowest domain at its ends."""
@@ -113,7 +113,7 @@ class _Grid:
         widths = own**self.power
         reach = _REACH * np.maximum(widths, _NARROWEST * self.counts.mean() ** self.power)
         centres = np.tile(self.size / 2, (len(own), 1))
-        for axis in np.flatnonzero(self.periodic):
+        for axis in np.flatnonzero(self.periodic).tolist():
             first, count = domains.spans(axis)
             centres[:, axis] = (first + count / 2) % self.shape[axis] * self.voxel[axis]
 
@@ -126,7 +126,7 @@ class _Grid:
         planes = np.append(voxel[:2], 1.0) if self.columnar else voxel
         net = coarsened(net, size, planes, own * voxel.prod(), self.columnar, self.check)
         if self.columnar:
-            net = net.keeping((net.walls[net.triangles] & 32).all(axis=1))[0]
+            net = net.keeping((net.walls[net.triangles] & TOP).min(axis=1) > 0)[0]
         restore_volumes(net, size, centres, wanted, self.columnar, self.check)
         return extruded(net, self.size[2]) if self.columnar else net, centres
 

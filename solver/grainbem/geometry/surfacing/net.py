@@ -9,6 +9,8 @@ from grainbem.compiled.simd import inlined
 
 GONE = -1
 """The first corner of a triangle that has been removed."""
+BOTTOM, TOP = 16, 32
+"""The bits of the walls across z."""
 
 
 class Net(NamedTuple):

@@ -34,9 +34,10 @@ def grains_from_labels(
     periodic = _periodicity(grain, settings)
     rows = replace(rows, volumes=np.bincount(grain.ravel()) * (size.prod() / grain.size))
     settings = settings.model_copy(update={"periodic": periodic})
+    remarks: list[str] = []
     if settings.grain_shapes == "convex" or settings.edition == 1:
         tessellation, rows = _convex(grain, size, rows, settings, progress)
-        made, remarks = "Laguerre grains are fitted", []
+        made = "Laguerre grains are fitted"
     else:
         tessellation, remarks = _measured(path, grain, size, periodic, progress)
         rows = replace(rows, positions=None, radii=None)
