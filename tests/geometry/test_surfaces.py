@@ -206,6 +206,16 @@ def test_a_grain_is_cut_through_or_past_one_that_it_encloses(offset, hole):
         assert cut.grain_volumes[2] == pytest.approx(min(height, 1 - height))
 
 
+def test_a_grain_that_touches_itself_is_cut_across_that_edge():
+    labels = np.zeros((4, 4, 8), int)
+    labels[1, 1, 1:7], labels[2, 2, 1:7] = 1, 2
+    t = surfaces(labels, labels.shape)
+    cut = cut_grain(t, 0, np.array([0, 0, 1.0]), 4.3).tessellation
+    assert_sound(cut)
+    assert cut.n_grains == 4
+    assert cut.grain_volumes[[0, 3]].sum() == pytest.approx(t.grain_volumes[0])
+
+
 @pytest.mark.parametrize(
     ("shape", "periodic"), [((16, 16, 16), False), ((16, 16, 16), "whole"), ((30, 30, 1), False)]
 )

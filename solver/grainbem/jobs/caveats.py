@@ -98,13 +98,13 @@ def interlock_notes(step: Step, component: CurveComponent, peak: float) -> list[
 def _hooking_notes(step: Step, along: int, stress: float, peak: float) -> list[str]:
     """Measured grains can hold each other like the pieces of a jigsaw, with faces that never break."""
     t = step.equilibrium.problem.aggregate.tessellation
-    sections = step.totals["failed_area"] * t.size[along] / t.size.prod()
+    sections = step.totals["intergranular_area"] * t.size[along] / t.size.prod()
     if not (t.curved and sections > 1 and stress > 0):
         return []
     return [
-        f"Broken faces cover {sections:.1f} times the cross-section, yet the stress is {stress:.4g} MPa, "
+        f"Cracks cover {sections:.1f} times the cross-section, yet the stress is {stress:.4g} MPa, "
         f"{abs(stress / peak):.0%} of the peak. Grains that are far from convex may hook into each other, so "
-        "that no crack along their boundaries frees them. If the curve has levelled out, that stress is no "
+        "that no crack along their boundaries frees them. If the curve has levelled out or risen, that stress is no "
         "strength of the material: let the grains cleave."
     ]
 

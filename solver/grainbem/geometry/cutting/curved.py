@@ -34,6 +34,8 @@ def regathered(before: Tessellation, cut: Cut, grain: int, normal: Array) -> Cut
         loops = np.flatnonzero(face == cap)
         rim = ranges(t.corner_start[loops], counts[loops])
         edges = np.searchsorted(rim, np.column_stack([rim, t.next_corner[rim]]))
+        _, once, site = np.unique(t.corners[rim], axis=0, return_index=True, return_inverse=True)
+        rim, edges = rim[once], site.ravel()[edges]
         points, triangles = section_triangles(t.corners[rim], edges, normal, _spacing(before, own))
         corners.append(np.append(rim, len(t.corners) + len(inner) + np.arange(len(points)))[triangles])
         facets.append(np.full(len(triangles), loops[0]))

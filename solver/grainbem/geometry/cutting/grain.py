@@ -5,6 +5,7 @@ and each loop of that rim becomes a cleavage face. So the pieces are closed by c
 """
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,7 +20,9 @@ SNAP = 0.05
 """A plane may move by this share of the grain's thickness, to meet a vertex or to keep clear of it."""
 _TOLERANCE = 1e-7
 """A vertex lies in the plane within this share of the grain's thickness."""
-_TRIES, _CURVED_TRIES = 6, 16
+_TRIES, _CURVED_TRIES = 6, 10
+_FAILED: WeakKeyDictionary[Tessellation, set[tuple[object, ...]]] = WeakKeyDictionary()
+"""The cuts that could not be made. A plane that stays overloaded is asked for at every step."""
 
 
 def placements(tessellation: Tessellation, grain: int) -> dict[int, Array]:
@@ -54,6 +57,9 @@ def cut_grain(
     largest piece keeps the grain's index. A part under the volume ``least`` is not cut off, and if
     that leaves nothing to cut, or if the section has a hole and the grain is not curved, there is no cut.
     """
+    attempt = grain, tuple(normal), offset, least, snap
+    if attempt in _FAILED.get(tessellation, ()):
+        return None
     shifts, facets = placements(tessellation, grain), tessellation.facets
     patch = Patch(facets, list(shifts))
     heights = np.concatenate(
@@ -68,10 +74,14 @@ def cut_grain(
     for height in _offsets(np.unique(heights), offset, snap * thickness, tolerance, tries):
         planes = {domain: Plane(normal, height, tolerance).moved(-shift) for domain, shift in shifts.items()}
         try:
-            cut = _cut(patch, grain, planes, least, tessellation.curved)
-            return regathered(tessellation, cut, grain, normal) if tessellation.curved else cut
+            if cut := _cut(patch, grain, planes, least, tessellation.curved):
+                return regathered(tessellation, cut, grain, normal) if tessellation.curved else cut
+            if tessellation.curved:  # its parts are too small, and another try takes long
+                break
         except Degenerate:
-            patch = Patch(facets, list(shifts))
+            pass
+        patch = Patch(facets, list(shifts))
+    _FAILED.setdefault(tessellation, set()).add(attempt)
     return None
 
 
@@ -89,16 +99,14 @@ def _offsets(heights: Array, wanted: float, reach: float, tolerance: float, trie
     return list(dict.fromkeys(places.tolist()))
 
 
-def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float, hollow: bool) -> Cut:
+def _cut(patch: Patch, grain: int, planes: dict[int, Plane], least: float, hollow: bool) -> Cut | None:
     for domain, plane in planes.items():
         patch.split(domain, plane)
     pieces = Pieces(patch, hollow)
     for domain, plane in planes.items():
         pieces.divide(domain, plane)
     pieces.rejoin_under(least)
-    if not pieces.caps:
-        raise Degenerate
-    return _numbered(patch, pieces, grain)
+    return _numbered(patch, pieces, grain) if pieces.caps else None
 
 
 def _numbered(patch: Patch, pieces: Pieces, grain: int) -> Cut:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Cap:
 class Pieces:
     """Sorts the sides of a grain's split faces into domains and grains, each labelled by one of its sides.
 
-    hollow : whether domains may enclose others. Their faces are then flat and convex
+    hollow : whether domains may enclose others, or touch themselves. Their faces are then flat and convex
     """
 
     def __init__(self, patch: Patch, hollow: bool) -> None:
@@ -48,18 +49,26 @@ class Pieces:
         level = {side: sum(sign[corner] for corner in loop) for side, loop in loops.items()}
         if not all(level.values()):
             raise Degenerate
-        owner = {edge: side for side, loop in loops.items() for edge in edges(loop)}
-        rim: list[Edge] = []
+        owners: dict[Edge, list[Side]] = defaultdict(list)
+        for side, loop in loops.items():
+            for edge in edges(loop):
+                owners[edge].append(side)
+        rim: dict[Edge, tuple[Side, Side]] = {}
         touching = False
-        for (tail, head), side in owner.items():
-            other = owner[head, tail]
-            if level[side] * level[other] > 0:
-                self._joints.append((side, other))
-                touching |= sign[tail] == sign[head] == 0
-            elif level[side] > 0:
-                rim.append((tail, head))
+        for (tail, head), sides in owners.items():
+            for side in sides:
+                other = self._partner((tail, head), loops[side], owners[head, tail], loops)
+                if level[side] * level[other] > 0:
+                    self._joints.append((side, other))
+                    touching |= sign[tail] == sign[head] == 0
+                elif level[side] > 0:
+                    touching |= (tail, head) in rim
+                    rim[tail, head] = other, side
         # A ridge or a tip that only touches the section would pinch a piece to no thickness.
-        if rim and (touching or len(rim) != list(sign.values()).count(0)):
+        tails = len({tail for tail, _ in rim})
+        if rim and (
+            touching or tails != list(sign.values()).count(0) or (tails < len(rim) and not self.hollow)
+        ):
             raise Degenerate
 
         # Cones from a point of the plane give each piece's volume without its caps.
@@ -71,13 +80,13 @@ class Pieces:
             self._cones[side] = float((apex - centre) @ area_vector(patch.points(loop))) / 3
         caps: list[tuple[float, Cap]] = []
         holes: list[tuple[float, Cap]] = []
-        for loop in _chained(rim):
+        for loop in self._chained(list(rim), plane.normal):
             points = patch.points(loop)
             area, apex = area_vector(points), points.mean(axis=0)
             size = area @ plane.normal
             if (abs(size) if self.hollow else size) <= 1e3 * plane.tolerance**2:
                 raise Degenerate
-            cap = Cap(loop, apex, owner[loop[1], loop[0]], owner[loop[0], loop[1]])
+            cap = Cap(loop, apex, *rim[loop[0], loop[1]])
             (caps if size > 0 else holes).append((abs(size), cap))
         for size, hole in holes:
             place = patch.points(hole.loop[:2]).mean(axis=0)
@@ -95,8 +104,45 @@ class Pieces:
         if self.hollow:
             self._enclose_cavities(loops, level, plane.normal)
 
+    def _partner(self, edge: Edge, loop: Loop, others: list[Side], loops: dict[Side, Loop]) -> Side:
+        """The face across an edge of the ``loop``. Of several, it is the one that bounds the same wedge."""
+        if len(others) == 1:
+            return others[0]
+        tail, head = self.patch.points(edge)
+        along, normal = (head - tail) / np.linalg.norm(head - tail), area_vector(self.patch.points(loop))
+
+        def angle(other: Side) -> float:
+            inwards = np.cross(along, area_vector(self.patch.points(loops[other])))
+            return float(np.arctan2(-inwards @ normal, inwards @ np.cross(normal, along)) % (2 * np.pi))
+
+        return min(others, key=angle)
+
+    def _chained(self, rim: list[Edge], normal: Array) -> list[Loop]:
+        """Where the section touches itself, a loop turns as far to the left as it can."""
+        heads: dict[Corner, list[Corner]] = defaultdict(list)
+        for tail, head in rim:
+            heads[tail].append(head)
+
+        def turn(edge: Edge, corner: Corner) -> float:
+            before, after = np.diff(self.patch.points((*edge, corner)), axis=0)
+            return float(np.arctan2(np.cross(before, after) @ normal, before @ after))
+
+        following: dict[Edge, Edge] = {}
+        for edge in rim:
+            ways = heads[edge[1]]
+            following[edge] = edge[1], ways[0] if len(ways) == 1 else max(ways, key=partial(turn, edge))
+        if len(set(following.values())) < len(rim):
+            raise Degenerate
+        loops = []
+        while following:
+            chain = [next(iter(following))]
+            while (edge := following.pop(chain[-1])) != chain[0]:
+                chain.append(edge)
+            loops.append(tuple(tail for tail, _ in chain))
+        return loops
+
     def _enclose_cavities(self, loops: dict[Side, Loop], level: dict[Side, int], normal: Array) -> None:
-        """Join each uncut cavity to the piece that a ray leaves, on its way from there away from the plane."""
+        """Join each uncut cavity to the piece that a ray from it leaves, going away from the plane."""
         labels = _components(loops, [joint for joint in self._joints if joint[0] in loops])
         volumes = self.volumes(labels)
         for cavity in [label for label, volume in volumes.items() if volume < 0]:
@@ -157,19 +203,6 @@ def _turns(points: Array, axis: Array) -> int:
     return round(
         np.arctan2(np.cross(flat, following) @ axis, (flat * following).sum(axis=1)).sum() / (2 * np.pi)
     )
-
-
-def _chained(rim: list[Edge]) -> list[Loop]:
-    following: dict[Corner, Corner] = dict(rim)
-    if len(following) < len(rim):
-        raise Degenerate
-    loops = []
-    while following:
-        loop = [next(iter(following))]
-        while (corner := following.pop(loop[-1])) != loop[0]:
-            loop.append(corner)
-        loops.append(tuple(loop))
-    return loops
 
 
 def _components(sides: Iterable[Side], joints: list[tuple[Side, Side]]) -> dict[Side, Side]:
