@@ -40,7 +40,11 @@ def read_hdf5(path: Path, wanted: dict[str, int]) -> dict[str, Array]:
     command = [sys.executable, "-P", "-m", __name__, json.dumps(wanted)]
     try:
         done = subprocess.run(
-            command, input=data, capture_output=True, timeout=_SECONDS + _SECONDS_A_BYTE * len(data)
+            command,
+            input=data,
+            capture_output=True,
+            timeout=_SECONDS + _SECONDS_A_BYTE * len(data),
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except subprocess.TimeoutExpired:
         done = None
