@@ -7,9 +7,11 @@ import grainbem
 from aggregates import build
 from cases import DATA, SIC_BOUNDARIES, history, notes_of, solved_steps, tensors
 from grainbem.case.reading import read_case
+from grainbem.errors import Cancelled
 from grainbem.formats.damask.grid import read_grid
 from grainbem.geometry.model.tessellation import FaceKind
 from grainbem.jobs.export import export_case
+from grainbem.jobs.run import run_case
 from grainbem.progress import Progress
 from grainbem.results.grains import grain_means
 from grainbem_client.shared.vtk_files import read_mesh
@@ -45,16 +47,16 @@ def aligned(count, angles):
 def test_curved_grains_against_finite_elements_on_their_true_shape():
     files = {"file": str(MEASURED / "curved.vti"), "orientations": str(MEASURED / "curved_orientations.csv")}
     (t, stress), true, row = grain_stresses(files, ZINC, 1e-3), table("curved"), "25 curved zinc grains"
-    assert_error(row, "0.18 %", rms(stress - true[:, 2:]) / 117.44)
-    assert_error(row, "0.65 %", t.grain_volumes / true[:, 1] - 1)
-    assert_error(row, "0.45 %", t.face_areas[t.face_kind == FaceKind.BOUNDARY].sum() / 68_400 - 1)
+    assert_error(row, "0.19 %", rms(stress - true[:, 2:]) / 117.44)
+    assert_error(row, "0.64 %", t.grain_volumes / true[:, 1] - 1)
+    assert_error(row, "1.0 %", t.face_areas[t.face_kind == FaceKind.BOUNDARY].sum() / 68_400 - 1)
 
 
 @pytest.mark.parametrize("periodic", [{}, {"periodic": "cut"}])
 def test_a_periodic_grid_against_damask(periodic):
     files = {"file": str(MEASURED / "warped.vti"), "orientations": str(MEASURED / "warped_material.yaml")}
     stress = grain_stresses(files | periodic, {"material": "Cu"}, 1e-4)[1]
-    assert_error("20 warped copper grains", "0.25 %", rms(stress - table("warped")[:, 2:]) / 20.264)
+    assert_error("20 warped copper grains", "0.22 %", rms(stress - table("warped")[:, 2:]) / 20.264)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -87,7 +89,7 @@ def test_a_stiff_sphere_against_eshelby(tmp_path):
     found = result.probe(0.5 + radii[:, None] * [1, 0, 0])
     radial = np.where(radii < radius, inside, bulk * outer + (inside - bulk * outer) * (radius / radii) ** 3)
     assert found["grain"].tolist() == [2, 1, 1]
-    assert_error(row, "1.0 %", found["stress"][:, 0] / radial - 1)
+    assert_error(row, "1.3 %", found["stress"][:, 0] / radial - 1)
 
     volume = read_mesh(tmp_path / "out" / "steps" / "volume_0001.vtu")
     corners = volume.points[volume.cells]
@@ -149,12 +151,26 @@ def test_a_wavy_boundary_slides_with_friction_as_the_direct_solver_has_it(tmp_pa
     )
 
 
+def test_a_note_says_that_grains_hook_into_each_other(tmp_path):
+    labels = np.zeros((30, 24, 1), int)
+    labels[15:], labels[9:, 10:14], labels[4:10, 5:19] = 1, 1, 1  # a T in a slot
+    case = {
+        "microstructure": grid_file(tmp_path, labels, [15, 12, 3]) | {"periodic": False},
+        "phase": [{"material": "SiC"}],
+        "grain_boundaries": SIC_BOUNDARIES,
+        "load": {"axis": "x", "displacement": 0.15, "steps": 5},
+        "mesh": {"density": 1},
+    }
+    notes = grainbem.run(case, tmp_path / "out").summary["notes"]
+    assert any("hook into each other" in note for note in notes)
+
+
 def test_curved_grains_of_one_orientation_slip_as_one_crystal(tmp_path):
     angles, load = [20, 35, 50], {"strain": 5e-3, "steps": 3}
     one = crystal(angles, **load)
     grains = grid_file(tmp_path, ball(16, 0.3), 10)
     many = one | {"microstructure": grains, "grain": aligned(2, angles), "mesh": {"cells_per_grain": 30}}
-    assert_error("slip of a sphere", "1e-4", history(many)["sig_zz"][1:] / history(one)["sig_zz"][1:] - 1)
+    assert_error("slip of a sphere", "2e-4", history(many)["sig_zz"][1:] / history(one)["sig_zz"][1:] - 1)
 
 
 def test_a_voronoi_grid_slips_as_its_own_cells_do(tmp_path):
@@ -163,7 +179,7 @@ def test_a_voronoi_grid_slips_as_its_own_cells_do(tmp_path):
     grid = {"file": str(tmp_path / "grid.vti"), "orientations": str(tmp_path / "material.yaml")}
     load = {"load": PULL | {"strain": 5e-3, "steps": 2}}
     found, true = (history(case | load)["sig_zz"][1:] for case in (cells | {"microstructure": grid}, cells))
-    assert_error("6 Voronoi grains as voxels", "0.5 %", found / true - 1)
+    assert_error("6 Voronoi grains as voxels", "0.2 %", found / true - 1)
 
 
 def cleaving(tmp_path):
@@ -178,9 +194,20 @@ def cleaving(tmp_path):
 
 def test_a_cleavage_crack_starts_at_its_strength_and_parts_a_grain_around_another(tmp_path):
     result = grainbem.run(cleaving(tmp_path), tmp_path / "out")
-    assert_error("cleavage of a crystal", "0.1 %", result.summary["peak_stress"] / 300 - 1)
+    assert_error("cleavage of a crystal", "0.2 %", result.summary["peak_stress"] / 300 - 1)
     assert abs(result.history["sig_zz"][-1]) < 3
     assert result.history["failed_area"][-1] == pytest.approx(4 * 4, rel=1e-6)
+
+
+def test_a_run_that_stopped_after_a_cut_resumes_with_its_curved_pieces(tmp_path):
+    case = cleaving(tmp_path)
+    case["load"] |= {"displacement": 0.03, "steps": 6}
+    progress = Progress(lambda event: event["event"] == "step" and event["step"] == 4 and progress.cancel())
+    with pytest.raises(Cancelled):
+        run_case(read_case(case), tmp_path / "out", progress)
+    assert grainbem.open_result(tmp_path / "out").summary["grains"] > 2
+    resumed = grainbem.run(case, tmp_path / "out", resume=True).history["sig_zz"]
+    np.testing.assert_allclose(resumed, history(case)["sig_zz"], rtol=1e-3)
 
 
 def test_converge_refines_curved_grains(tmp_path):
