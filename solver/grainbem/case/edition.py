@@ -10,8 +10,8 @@ records its edition, and the code that corrects a meaning keeps the old one for 
    a box.
    Only hexagonal crystals are turned from a*, in any file and in Neper's older ones. Lists have weights and
    ids, and maps' phases their names. In an ``.ang``, a point of zeros is not indexed, and 0 may be a phase.
-   The mesh follows the cohesive zone, and is collocated further inside. Cleavage cuts smaller pieces, and
-   meshes their small faces with no inner point.
+   The mesh follows the cohesive zone, and is collocated further inside. Cleavage cuts smaller pieces,
+   nearer the middle, and meshes their small faces with no inner point.
 """
 
 from collections.abc import Mapping
