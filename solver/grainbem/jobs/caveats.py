@@ -104,8 +104,8 @@ def _hooking_notes(step: Step, along: int, stress: float, peak: float) -> list[s
     return [
         f"Cracks cover {sections:.1f} times the cross-section, yet the stress is {stress:.4g} MPa, "
         f"{abs(stress / peak):.0%} of the peak. Grains that are far from convex may hook into each other, so "
-        "that no crack along their boundaries frees them. If the curve has levelled out or risen, that stress is no "
-        "strength of the material: let the grains cleave."
+        "that no crack along their boundaries frees them. If the curve has levelled out or risen, that "
+        "stress is no strength of the material: let the grains cleave."
     ]
 
 

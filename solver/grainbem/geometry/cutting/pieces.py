@@ -83,7 +83,7 @@ class Pieces:
         for loop in self._chained(list(rim), plane.normal):
             points = patch.points(loop)
             area, apex = area_vector(points), points.mean(axis=0)
-            size = area @ plane.normal
+            size = float(area @ plane.normal)
             if (abs(size) if self.hollow else size) <= 1e3 * plane.tolerance**2:
                 raise Degenerate
             cap = Cap(loop, apex, *rim[loop[0], loop[1]])
