@@ -20,6 +20,8 @@ cannot come back to itself, facing the same way, without folding or crossing els
 _TOUCH = 1e-9
 _SLIVER = 0.1
 """The quality under which a triangle may not lose half of what it had."""
+_BUCKET = 2.5
+"""A bucket's width, in those of the mean triangle."""
 
 ENTRIES, VISIT = 0, 1
 SPARE = 4096
@@ -51,7 +53,7 @@ def buckets_of(net: Net, size: Array) -> Buckets:
     bounds = np.empty((count, 9), np.float32)
     _measure_all(net, bounds)
     widths = 2 * bounds[:: count // 5000 + 1, 3:6].mean(axis=0, dtype=float)
-    counts = np.maximum(size / (2.5 * widths), 1)
+    counts = np.maximum(size / (_BUCKET * widths), 1)
     counts /= max(1, counts.prod() / (4 * count)) ** (1 / 3)
     counts = np.maximum(counts, 1).astype(np.int64)
     room = 5 * count + 4 * int(counts.prod()) + SPARE
