@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+import grainbem
+from grids import grid_file
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -41,6 +44,20 @@ def test_a_result_opens_with_a_scale_for_all_its_steps(facts, cracked):
 def test_the_display_filter_works_without_the_panel_and_refuses_a_missing_field(facts):
     assert facts["solid"] == 12
     assert facts["no field"][0] == "InputError" and "von_mises" in facts["no field"][2]
+
+
+def test_a_grain_that_hooks_round_another_is_sliced_played_and_picked(pvpython, tmp_path):
+    labels = np.zeros((30, 24, 1), int)
+    labels[15:], labels[9:, 10:14], labels[4:10, 5:19] = 1, 1, 1
+    case = {
+        "microstructure": grid_file(tmp_path, labels, [15, 12, 3]) | {"periodic": False},
+        "phase": [{"material": "Cu"}],
+        "load": {"axis": "x", "displacement": 0.01, "steps": 2},
+    }
+    found = pvpython("measured.py", tmp_path, grainbem.run(case, tmp_path / "out").path)
+    assert found["area"] == pytest.approx(15 * 12, rel=1e-4)
+    assert found["moved"] == pytest.approx([0, 0.005, 0.01], rel=0.05)
+    assert found["hits"] == [1, 2, 2, 2]
 
 
 def test_the_first_script_of_the_manual_saves_its_cracks(pvpython, tmp_path):

@@ -1,5 +1,6 @@
 """Displacement and stress at any points of a written step."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from grainbem.arrays import Array
 from grainbem.compiled.threads import thread_map, using_threads
-from grainbem.elements.interior import interior_fields, mean_stress_defect
+from grainbem.elements.interior import interior_fields, mean_stress_defect, winding
 from grainbem.elements.nodes import Surface
 from grainbem.green.coefficients import point_array
 from grainbem.materials.tensors import to_tensor
@@ -35,10 +36,11 @@ def probe(
     slips = [kind_of_result(summary).follows_path and bool(p["slip_normals"]) for p in summary["phases"]]
     slipping = np.array(slips)[state["domain_phase"]]
 
-    def in_domain(domain: int) -> tuple[Array, Array, Array, Array]:
+    def in_domain(chosen: Array, towards: Array | None, domain: int) -> tuple[Array, Array, Array, Array]:
         """Which points are in it, their images there, where they are evaluated, and their nine values."""
         _, surface, crystal = domains[domain]
-        found, images = _locate(surface, flat, period)
+        found, images = _locate(surface, flat[chosen], period, towards)
+        found = chosen[found]
         inside = _off_surface(surface, images)
         if slipping[domain] or not len(found):
             return found, images, inside, np.zeros((len(found), 9))
@@ -52,9 +54,16 @@ def probe(
     owner, values = np.full(len(flat), -1), np.full((len(flat), 9), np.nan)
     images, inside = flat.copy(), flat.copy()
     with using_threads():
-        for domain, (found, *arrays) in enumerate(thread_map(in_domain, range(len(domains)))):
-            owner[found] = domain
-            images[found], inside[found], values[found] = arrays
+        # On a curved boundary the way to either centre may lead out. A way that all share leads into one.
+        for shared in (False, True):
+            if len(left := np.flatnonzero(owner < 0)):
+                towards = (
+                    np.average(summary["box"], axis=0, weights=[1, 1.07]) - flat[left] if shared else None
+                )
+                search = thread_map(partial(in_domain, left, towards), range(len(domains)))
+                for domain, (found, *arrays) in enumerate(search):
+                    owner[found] = domain
+                    images[found], inside[found], values[found] = arrays
     if (in_cells := np.append(slipping, False)[owner]).any():
         values[in_cells] = sample_volume(volume_file, inside[in_cells])
     values[:, :3] += (flat - images) @ to_tensor(strain)
@@ -63,8 +72,13 @@ def probe(
     return {"grain": grain, "displacement": values[..., :3], "stress": values[..., 3:]}
 
 
-def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Array, Array]:
-    """The indices of the ``points`` that have an image in the closed domain, and those images."""
+def _locate(
+    surface: Surface, points: Array, period: Array | None, towards: Array | None
+) -> tuple[Array, Array]:
+    """The indices of the ``points`` that have an image in the closed domain, and those images.
+
+    Each is tested a little ``towards`` (n, 3) from its place, or else towards the domain's centre.
+    """
     centre, size = surface.points.mean(axis=0), np.ptp(surface.points, axis=0)
     low = surface.points.min(axis=0) - _TOUCHING * size
     images = points[None]
@@ -73,24 +87,32 @@ def _locate(surface: Surface, points: Array, period: Array | None) -> tuple[Arra
         images = low + (points - low) % period + (shifts * period)[:, None]
     image, found = np.nonzero(((images >= low) & (images <= low + 1.001 * size)).all(axis=-1))
     images = images[image, found]
-    batches = np.array_split(images + _TOUCHING * (centre - images), len(images) // 500 + 1)
-    enclosed = np.concatenate([_winding(surface, batch) for batch in batches]) > 0.5
+    enclosed = (
+        winding(surface, images + _TOUCHING * (centre - images if towards is None else towards[found])) > 0.5
+    )
     return found[enclosed], images[enclosed]
 
 
-def _winding(surface: Surface, points: Array) -> Array:
-    """The solid angle of the surface over 4π: 1 inside, 0 outside."""
-    rays = surface.points - points[:, None]
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True) + 1e-300
-    a, b, c = (rays[:, corner] for corner in surface.triangles.T)
-    angles = np.arctan2((a * np.cross(b, c)).sum(axis=-1), 1 + (a * b + b * c + c * a).sum(axis=-1))
-    return np.asarray(angles.sum(axis=1) / (2 * np.pi))
+def _heights(surface: Surface) -> tuple[Array, Array]:
+    """Each triangle's unit normal (t, 3), and the height (t,) of its plane above the centre."""
+    centre, vectors = surface.points.mean(axis=0), surface.triangle_area_vectors
+    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return normals, ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
 
 
 def _off_surface(surface: Surface, points: Array) -> Array:
     """The integrals need points strictly inside, so any in a triangle's plane move towards the centre."""
-    centre, vectors = surface.points.mean(axis=0), surface.triangle_area_vectors
-    normals = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
-    heights = ((surface.points[surface.triangles[:, 0]] - centre) * normals).sum(axis=1)
+    centre, (normals, heights) = surface.points.mean(axis=0), _heights(surface)
     near = (np.abs((points - centre) @ normals.T - heights) < _INSET * np.abs(heights)).any(axis=1)
-    return np.asarray(points + 2 * _INSET * near[:, None] * (centre - points))
+    moved = points + 2 * _INSET * near[:, None] * (centre - points)
+    if heights.min() <= 0:  # the centre does not see the whole surface, so that way may lead out
+        for point in np.flatnonzero(near)[winding(surface, moved[near]) < 0.75]:
+            moved[point] = _stepped_in(surface, points[point], _INSET * np.abs(heights).mean())
+    return np.asarray(moved)
+
+
+def _stepped_in(surface: Surface, point: Array, step: float) -> Array:
+    """The mean of those of the points around this one that are inside."""
+    around = point + step * (np.array(list(np.ndindex(3, 3, 3))) - 1)
+    inside = around[winding(surface, around) > 0.75]
+    return np.asarray(inside.mean(axis=0)) if len(inside) else point

@@ -16,6 +16,7 @@ from grainbem_gui.model.case.library import material_facts
 COMPONENTS = tuple(stored_key("load.strain").components)
 _LOAD_NAMES = {"isochoric": "Isochoric tension", "shear": "Simple shear", "homogenize": "Effective stiffness"}
 _FILE_KEYS = "file seeds scale radii orientations descriptor angle_unit hexagonal_x"
+_MAP_KEYS = "smallest_grain crop thickness slice_spacing euler_frame grain_shapes threshold"
 
 
 @dataclass(frozen=True)
@@ -62,17 +63,19 @@ class Forms:
     def __init__(self, catalog: Catalog, case: Case) -> None:
         self._catalog, self._case = catalog, case
 
-    def microstructure(self) -> tuple[Item, ...]:
+    def microstructure(self, mapped: bool = False) -> tuple[Item, ...]:
+        """A map's keys come first if the grains are ``mapped``."""
         key = "microstructure"
-        common = "grains seed grain_size size periodic"
+        common = _MAP_KEYS if mapped else "grains seed grain_size size periodic"
+        files = _FILE_KEYS if mapped else f"{_FILE_KEYS} {_MAP_KEYS}"
         textures = [self._texture(table) for table in tables(self._case, f"{key}.texture")]
         adder = Adder(f"{key}.texture.{len(textures) + 1}", "Add a texture")
-        shape = self._others(key, f"{common} {_FILE_KEYS} texture")
+        shape = self._others(key, f"{common} {files} texture")
         return (
             *self._entries(key, common),
             Group(f"{key}:shape", "Size and shape", "folded", shape),
             Group(f"{key}:texture", _counted("Texture", textures), "folded", (*textures, adder)),
-            Group(f"{key}:files", "From files", "folded", self._entries(key, _FILE_KEYS)),
+            Group(f"{key}:files", "From files", "folded", self._entries(key, files)),
             *self._entries("", self._unknown("")),
         )
 

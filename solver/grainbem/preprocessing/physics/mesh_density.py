@@ -4,13 +4,14 @@ The constants are from ``benchmarks/cohesive_zone.py``.
 """
 
 import math
+from itertools import takewhile
 
 import numpy as np
 
 from grainbem.case.schema import MOST_DENSITY, Case
-from grainbem.geometry.meshing.faces import element_size_at
+from grainbem.geometry.meshing.faces import element_size_at, mesh_faces
 from grainbem.geometry.model.aggregate import Aggregate
-from grainbem.geometry.model.tessellation import Tessellation
+from grainbem.geometry.model.tessellation import FaceKind, Tessellation
 from grainbem.materials.material import Material
 from grainbem.materials.moduli import nearest_isotropic
 from grainbem.preprocessing.physics.boundaries import boundary_properties
@@ -44,7 +45,7 @@ def cohesive_zone(case: Case, aggregate: Aggregate, materials: list[Material]) -
     strengths, zones = law.strength, 1 / (compliances.sum(axis=1) * law.softening)
     weak = math.inf
     if len(faces):
-        areas, order = np.linalg.norm(t.face_area_vectors[faces], axis=1), np.argsort(strengths)
+        areas, order = t.face_areas[faces], np.argsort(strengths)
         weak = strengths[order[np.searchsorted(np.cumsum(areas[order]), areas.sum() / 4)]]
     if any(phase.cleavage for phase in case.phase):
         from grainbem.preprocessing.physics.cleavage import phase_planes
@@ -65,23 +66,35 @@ def chosen_density(case: Case, tessellation: Tessellation, zone: float) -> float
     """The case's own; or the least that resolves the ``zone``; or what the budget allows."""
     if case.mesh.density is not None:
         return case.mesh.density
+    if math.isinf(zone):
+        return 1.0
     budget = _BUDGET / tessellation.n_domains
     if any(phase.cleavage or phase.plasticity for phase in case.phase):
         budget /= _SLIP_OR_CLEAVAGE
     if case.mesh.elements == "discontinuous":
         budget /= _DISCONTINUOUS
-    affordable = [1.0, *(density for density in _DENSITIES if _domain_unknowns(density) ** 2 <= budget)]
+    affordable = [
+        1.0,
+        *takewhile(lambda density: _mean_entries(tessellation, density) <= budget, _DENSITIES[1:]),
+    ]
     needed = _needed_density(tessellation, zone)
-    if element_size_at(tessellation, affordable[-1]) > zone:
+    if _crack_element(tessellation) / affordable[-1] > zone:
         return min(affordable[-1], _OUT_OF_REACH)
     return next((density for density in affordable if density >= needed), affordable[-1])
+
+
+def _mean_entries(t: Tessellation, density: float) -> float:
+    """Of a domain's matrix. Measured grains differ too much for a rule, so they are meshed."""
+    if not t.curved:
+        return _domain_unknowns(density) ** 2
+    return float(np.mean((3 * t.domain_sums(np.diff(mesh_faces(t, density).point_start))) ** 2))
 
 
 def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -> list[str]:
     needed = _needed_density(tessellation, zone)
     if density >= needed:
         return []
-    size = element_size_at(tessellation, density)
+    size = _crack_element(tessellation) / density
     error = _ERROR_AT_ONE_ZONE * math.sqrt(size / zone)
     amount = f"up to about {error:.0f} %" if error < _MOST_ERROR else f"{_MOST_ERROR} % or more"
     enough = math.ceil(2 * needed) / 2
@@ -99,4 +112,12 @@ def coarse_mesh_notes(tessellation: Tessellation, density: float, zone: float) -
 
 
 def _needed_density(tessellation: Tessellation, zone: float) -> float:
-    return element_size_at(tessellation, 1.0) / (_LARGEST_ELEMENT * zone)
+    return _crack_element(tessellation) / (_LARGEST_ELEMENT * zone)
+
+
+def _crack_element(t: Tessellation) -> float:
+    """The elements' size at density 1. Among measured grains, those of the large boundaries count most."""
+    size, inner = element_size_at(t, 1.0), t.face_kind == FaceKind.BOUNDARY
+    if t.face_coarseness is None or not inner.any():
+        return size
+    return size * float(np.average(t.face_coarseness[inner], weights=t.face_areas[inner]))
