@@ -3,8 +3,7 @@
 from processes import measure
 from table import SAMPLES
 
-PIECES = (0.25, 0.1, 0.05, None, 0.02)
-"""None is the default."""
+PIECES = (0.25, 0.1, 0.05, 0.03)
 
 
 def run(sample, grains, seed, piece=None):
@@ -21,7 +20,7 @@ def described(found):
 def main():
     run("sic_cleavage", 4, 1)  # compiles
     print("Ten grains: the peak, the transgranular share and the time, at", *PIECES)
-    for seed in (1, 2, 3, 5, 6):
+    for seed in range(1, 6):
         cells = (described(run("sic_cleavage", 10, seed, piece)) for piece in PIECES)
         print(f"| {seed} | {' | '.join(cells)} |", flush=True)
     for sample in ("sic_cracking", "sic_cleavage"):

@@ -18,7 +18,7 @@ from grainbem.geometry.meshing.faces import mesh_faces
 from grainbem.preprocessing.microstructure.shapes import grains_from_labels
 from grainbem.progress import Progress
 
-SIZES = {(64, 25): "3 s", (256, 1000): "60 s and 3 GB"}
+SIZES = ((64, 25), (256, 1000))
 
 
 def wavy_grains(cells: int, grains: int) -> np.ndarray:
@@ -50,8 +50,7 @@ def main() -> None:
     with using_threads():
         timed(12, 3)  # loads the compiled code
         for cells, grains in [map(int, sys.argv[1:])] if sys.argv[1:] else SIZES:
-            target = f"; target {SIZES[cells, grains]}" if (cells, grains) in SIZES else ""
-            print(timed(cells, grains) + target, flush=True)
+            print(timed(cells, grains), flush=True)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def solved(grains, seed=1, astm=12, friction=0.0, **load):
 
 @pytest.mark.parametrize(
     ("ratio", "peak", "share"),
-    [(1, "547", "7 %"), (0.5, "522", "17 %"), (0.25, "477", "35 %"), (0.125, "429", "48 %")],
+    [(1, "547", "7 %"), (0.5, "508", "26 %"), (0.25, "449", "49 %"), (0.125, "393", "61 %")],
 )
 def test_weaker_planes_take_more_of_the_crack(ratio, peak, share):
     found = history(
@@ -46,7 +46,7 @@ def test_200_grains_fail_in_every_direction(kind, left):
     assert_value("200 grains in biaxial", left, stress[-1] / stress.max())
 
 
-@pytest.mark.parametrize(("friction", "least", "most"), [(0.0, "61 %", "92 %"), (0.3, "28 %", "80 %")])
+@pytest.mark.parametrize(("friction", "least", "most"), [(0.0, "61 %", "92 %"), (0.3, "29 %", "80 %")])
 def test_crushed_aggregates_pass_their_peak(friction, least, most):
     load = {"type": "uniaxial-stress", "displacement": -0.3, "steps": 50}
     curves = [solved(30, seed, friction=friction, **load)[1][1:] for seed in range(1, 11)]
@@ -87,29 +87,29 @@ def cracking(name, size, **load):
             cracking("cohesive/tough", 13.85),
             {
                 "peak_stress": ("555.0 ± 1.7", 1.0022 * 552.99, 2e-3),
-                "dissipated_energy": ("4777.3 ± 0.55", 4778.0, 5e-4),
+                "dissipated_energy": ("4777.2 ± 0.64", 4778.0, 5e-4),
             },
         ),
         (
             "the same in uniaxial stress",
             cracking("cohesive/tough", 13.85, type="uniaxial-stress"),
             {
-                "peak_stress": ("545.5 ± 1.6", 544.74, 2e-3),
-                "dissipated_energy": ("4784.2 ± 2.3", 4784.2, 5e-4),
+                "peak_stress": ("545.4 ± 1.6", 544.74, 2e-3),
+                "dissipated_energy": ("4784.3 ± 1.9", 4784.2, 5e-4),
             },
         ),
         (
             "the same ten times larger",
             cracking("cohesive/brittle", 138.5, displacement=[0.125, 0.15], steps=100),
             {
-                "peak_stress": ("474.7 ± 9.7", 476.47, 3e-3),
-                "dissipated_energy": ("476,300 ± 1,400", 476_487, 1e-3),
+                "peak_stress": ("475.9 ± 1.4", 476.47, 3e-3),
+                "dissipated_energy": ("476,480 ± 170", 476_487, 1e-3),
             },
         ),
         (
             "10 slipping copper grains",
             pulled(TEN_GRAINS, strain=0.01, steps=20),
-            {"final_stress": ("142.9 ± 0.86", 142.7, 0)},
+            {"final_stress": ("142.8 ± 1.1", 142.7, 0)},
         ),
     ],
 )

@@ -38,7 +38,7 @@ class Cleavage(Section):
         ge=0.01,
         le=0.5,
         description="No cut leaves a piece under this share of the original grain. "
-        "By default 0.05, and more with many grains.",
+        "By default 0.03, and more with many grains.",
     )
 
     @model_validator(mode="after")

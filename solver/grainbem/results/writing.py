@@ -26,6 +26,9 @@ from grainbem.solving.solvers.stepping import Step
 from grainbem_client.shared import results as names
 from grainbem_client.shared.results import step_file
 
+_TABLE_INTERVAL = 1.0
+"""Seconds between two writings of boundaries.csv while a run goes on. It costs as much as a small step."""
+
 
 def _line(values: Iterable[Any]) -> str:
     return ",".join(value if isinstance(value, str) else f"{value + 0:.12g}" for value in values) + "\n"
@@ -51,7 +54,8 @@ class ResultWriter:
 
     def __init__(self, folder: Path, summary: dict[str, Any], started: float, boundaries: Boundaries) -> None:
         self.folder = folder
-        self._boundaries = boundaries
+        self._boundaries, self._tabled = boundaries, float("-inf")
+        self._untabled: Step | None = None
         self.summary = {
             "format": names.FORMAT,
             "version": __version__,
@@ -75,6 +79,7 @@ class ResultWriter:
             self.summary |= error.summary if isinstance(error, PathError) else {}
             with suppress(OSError):
                 self.write_summary(status="cancelled" if cancelled else "failed", message=str(error))
+                self._table_last_step()
             if isinstance(error, OSError):
                 raise SolveError(f"{self.folder}: {error}. {remedy}") from error
             if isinstance(error, MemoryError):
@@ -126,7 +131,8 @@ class ResultWriter:
         with replacing(self.folder / step_file("surface", 0)) as partial:
             surfaces.write(partial)
         _save(self.folder / step_file("state", 0), {"grains": table})
-        self._list([step_file("surface", 0)], table, self._boundaries.columns(aggregate, nodes))
+        self._write_boundaries(self._boundaries.columns(aggregate, nodes))
+        self._list([step_file("surface", 0)], table)
 
     def write_step(self, step: Step, row: dict[str, float], volume: Volume | None) -> None:
         now, problem = step.equilibrium, step.equilibrium.problem
@@ -156,13 +162,24 @@ class ResultWriter:
         history = [*(self._history or [_line(row)]), _line(row.values())]
         write_text(self.folder / names.HISTORY, "".join(history))
         self._history, self.summary["steps"] = history, step.number
-        self._list(files, table, self._boundaries.columns(problem.aggregate, problem.nodes, step))
+        self._untabled = step
+        if step.number == self.summary["total_steps"] or time.monotonic() > self._tabled + _TABLE_INTERVAL:
+            self._table_last_step()
+        self._list(files, table)
         if step.state:
             _save(self.folder / names.CHECKPOINT, step.state)
 
-    def _list(self, files: list[str], grains: Array, boundaries: dict[str, Array]) -> None:
+    def _table_last_step(self) -> None:
+        if step := self._untabled:
+            problem = step.equilibrium.problem
+            self._write_boundaries(self._boundaries.columns(problem.aggregate, problem.nodes, step))
+            self._untabled, self._tabled = None, time.monotonic()
+
+    def _write_boundaries(self, columns: dict[str, Array]) -> None:
+        write_text(self.folder / names.BOUNDARIES, _text(as_table(columns)).replace(",nan", ","))
+
+    def _list(self, files: list[str], grains: Array) -> None:
         self._files.append(files)
         write_text(self.folder / names.COLLECTION, collection(self._files))
         write_text(self.folder / names.GRAINS, _text(grains))
-        write_text(self.folder / names.BOUNDARIES, _text(as_table(boundaries)).replace(",nan", ","))
         self.write_summary()

@@ -8,7 +8,8 @@ from grainbem.case.schema import Case
 from grainbem_client.shared.kinds import kind_of_load
 
 _CONVERGED = 0.05
-_UP_TO_GRAINS = {30: _CONVERGED, 300: 0.1}
+_UP_TO_GRAINS = {12: 0.03, 30: _CONVERGED, 300: 0.1}
+"""In a few grains, one small piece can turn the crack."""
 _COARSEST = 0.25
 _TIME_ORDER = 1.4
 _SLIP = 4
