@@ -12,7 +12,9 @@ import grainbem
 from cases import GRAINBEM, command, sic
 
 CRACKING = sic(10, steps=20)
-CLEAVING = sic(4, steps=20) | {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25}}]}
+CLEAVING = sic(4, steps=20) | {
+    "phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25, "smallest_piece": 0.25}}]
+}
 SLIPPING = {
     "microstructure": {"grains": 3},
     "phase": [{"material": "Cu", "plasticity": {"law": "voce", "tau0": 50, "tau_s": 150, "h0": 200}}],

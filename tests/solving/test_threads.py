@@ -12,7 +12,7 @@ from grainbem.solving.plasticity import return_map  # noqa: F401  (loaded, so th
 from slipping import COPPER, FOUR_GRAINS, pulled
 
 EVERY_SOLVE = {"fill", "_sweep", "_gather", "_scatter", "_resultants", "_record", "_extrapolate"}
-CLEAVING = {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25}}]}
+CLEAVING = {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25, "smallest_piece": 0.25}}]}
 
 
 @pytest.fixture

@@ -27,7 +27,13 @@ from grainbem.cli.launching import (
 )
 from grainbem.cli.plugin import is_repairable, plain_loading
 
-_MODULES = {"dask": "distributed", "pyyaml": "yaml", "tomli-w": "tomli_w", "vtk": "vtkmodules.vtkIOXML"}
+_MODULES = {
+    "dask": "distributed",
+    "pillow": "PIL.Image",
+    "pyyaml": "yaml",
+    "tomli-w": "tomli_w",
+    "vtk": "vtkmodules.vtkIOXML",
+}
 _OPTIONAL = {"pypardiso": "The direct solver is slower without it."}
 _PYTHON = [sys.executable, "-P"]
 _PIP = f"{quoted(sys.executable)} -m pip install"

@@ -104,7 +104,7 @@ def test_very_tough_planes_change_nothing():
 
 def test_weaker_planes_lower_the_peak_and_take_more_of_the_crack():
     runs = [
-        history(cleaving(sic(10, seed=3, steps=15, displacement=0.045), energy_ratio=r))
+        history(cleaving(sic(10, seed=3, steps=15, displacement=0.045), energy_ratio=r, smallest_piece=0.25))
         for r in (1, 0.25, 0.06)
     ]
     assert (np.diff([run["sig_zz"].max() for run in runs]) < -20).all()

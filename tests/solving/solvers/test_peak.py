@@ -13,6 +13,7 @@ from grainbem.progress import Progress
 from grainbem.solving.solvers.peak import PeakSearch
 
 CLEAVING = {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25}}]}
+FEW_CUTS = {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25, "smallest_piece": 0.25}}]}
 
 
 def coarse(grains, seed, size=200, strain=0.002):
@@ -77,14 +78,14 @@ def test_a_bicrystal_peaks_at_its_strength(tmp_path, path, size, method):
     assert summary["peak_strain"] == pytest.approx(summary["peak_stress"] / 400e3, rel=0.02)
 
 
-@pytest.mark.parametrize("case", [coarse(12, 1), CASES["cleaving"]])
+@pytest.mark.parametrize("case", [coarse(12, 1), CASES["cleaving"] | FEW_CUTS])
 def test_the_search_leaves_the_history_alone(monkeypatch, case):
     searched = history(in_steps(case, 7))
     monkeypatch.setattr(PeakSearch, "_close_in", lambda *_, **__: None)
     np.testing.assert_equal(searched, history(in_steps(case, 7)))
 
 
-@pytest.mark.parametrize("case", [coarse(12, 1), sic(6, 3, displacement=0.06) | CLEAVING])
+@pytest.mark.parametrize("case", [coarse(12, 1), sic(6, 3, displacement=0.06) | FEW_CUTS])
 def test_a_run_resumed_around_its_peak_finds_the_same(case):
     job, steps = solved_steps(in_steps(case, 7))
     assert any("peak_start_x" in step.state for step in steps)

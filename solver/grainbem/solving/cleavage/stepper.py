@@ -175,14 +175,16 @@ class CleavingStepper(Stepper):
     def _margin(self, new: Equilibrium) -> float:
         """How early to cut: 1 − u, where u = sqrt(3 mean(|t|²/T²)) on the grain boundaries.
 
-        The load peaks at about u = 1, so that is the share by which it can still rise.
+        The load peaks at about u = 1, so that is the share by which it can still rise. A few grains
+        are not cut early there at all: one cut more or less would show in their peak.
         """
         problem = self.system.problem
         nodes = problem.nodes
         shares = (new.traction**2).sum(axis=1) / problem.cohesion.strength[nodes.face] ** 2
         areas = nodes.areas * (nodes.tessellation.face_kind[nodes.face] == FaceKind.BOUNDARY)
         used = math.sqrt(3 * (areas @ shares) / (areas.sum() + 1e-300))
-        return self._size_factor * float(np.clip(1 - used, *_EARLY_MARGINS))
+        least, most = _EARLY_MARGINS
+        return self._size_factor * float(np.clip(1 - used, least if self._size_factor == 1 else 0, most))
 
     def _cut(self, overloads: list[Overload]) -> Cut | None:
         """Each grain once, along the first plane that leaves sound pieces. None if no due one can be cut."""
