@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import grainbem
-from cases import DATA, history, sic
+from cases import DATA, history, sic, solved_steps
 from published import assert_error, assert_value
 from slipping import TEN_GRAINS, pulled
 
@@ -30,6 +30,13 @@ def test_weaker_planes_take_more_of_the_crack(ratio, peak, share):
     through, along = (found[f"{kind}granular_area"][-1] for kind in ("trans", "inter"))
     assert_value("50 grains at ratios", peak, found["sig_zz"].max())
     assert_value("50 grains at ratios", share, through / (through + along))
+
+
+def test_a_hundred_pieces_peak_alike_for_few_and_many_steps():
+    phase = {"phase": [{"material": "SiC", "cleavage": {"energy_ratio": 0.25}}]}
+    runs = [solved_steps(sic(10, 2, displacement=0.06, steps=steps) | phase)[1] for steps in (3, 7, 150)]
+    peaks = [steps[-1].summary["peak_stress"] for steps in runs]
+    assert np.ptp(peaks) < 5e-3 * min(peaks)
 
 
 @pytest.mark.parametrize(("astm", "strain"), [(10, "0.16 %"), (12, "0.30 %"), (14, "0.60 %")])

@@ -34,7 +34,7 @@ CASES = {
     "brittle": coarse(30, 3),
     "very brittle": coarse(15, 2, 1000),
     "crushed": sic(15, 2, type="uniaxial-stress", displacement=-0.2, boundaries={"friction": 0.3}),
-    "cleaving": sic(10, 2, displacement=0.06) | CLEAVING,
+    "cleaving": sic(10, 2, displacement=0.06) | FEW_CUTS,  # benchmarks/test_studies.py has it at the default
     "cut at the peak": sic(6, 3, displacement=0.06) | CLEAVING,
     "coarse and cleaving": coarse(8, 3) | CLEAVING,
     "periodic": sic(8, type="uniaxial-stress", microstructure={"periodic": "whole"}),
@@ -78,7 +78,7 @@ def test_a_bicrystal_peaks_at_its_strength(tmp_path, path, size, method):
     assert summary["peak_strain"] == pytest.approx(summary["peak_stress"] / 400e3, rel=0.02)
 
 
-@pytest.mark.parametrize("case", [coarse(12, 1), CASES["cleaving"] | FEW_CUTS])
+@pytest.mark.parametrize("case", [coarse(12, 1), CASES["cleaving"]])
 def test_the_search_leaves_the_history_alone(monkeypatch, case):
     searched = history(in_steps(case, 7))
     monkeypatch.setattr(PeakSearch, "_close_in", lambda *_, **__: None)
